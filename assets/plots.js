@@ -1,0 +1,114 @@
+/* global uPlot */
+// Runs in the report: draws each figure.plot from the JSON inside it.
+const COLOURS = ["#0b62c4", "#d9640a", "#1a8a4a", "#9b3fb5", "#c22f3e", "#566173", "#0a9aa8", "#8a6d1a"];
+
+function shortNumber(value) {
+  if (value === null || value === undefined) return "";
+  const size = Math.abs(value);
+  if (size >= 1e12 || (size > 0 && size < 1e-4)) return Number(value.toPrecision(4)).toExponential();
+  const [divisor, prefix] = size >= 1e9 ? [1e9, "G"] : size >= 1e6 ? [1e6, "M"] : size >= 1e3 ? [1e3, "k"] : [1, ""];
+  return Number((value / divisor).toPrecision(6)) + prefix;
+}
+
+function drawMarks(chart, series, colour) {
+  const { ctx, bbox } = chart;
+  const radius = 4 * devicePixelRatio;
+  ctx.save();
+  ctx.beginPath();
+  ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
+  ctx.clip();
+  ctx.beginPath();
+  ctx.strokeStyle = colour;
+  ctx.lineWidth = 1.5 * devicePixelRatio;
+  ctx.setLineDash(series.style === "dashed" ? [radius, radius] : []);
+  series.x.forEach((value, i) => {
+    const [x, y] = [chart.valToPos(value, "x", true), chart.valToPos(series.y[i], "y", true)];
+    if (series.style === "points") {
+      ctx.moveTo(x + radius, y);
+      ctx.arc(x, y, radius, 0, 2 * Math.PI);
+    } else if (series.style === "crosses") {
+      for (const slope of [radius, -radius]) {
+        ctx.moveTo(x - radius, y - slope);
+        ctx.lineTo(x + radius, y + slope);
+      }
+    } else ctx.lineTo(x, y);
+  });
+  ctx.stroke();
+  ctx.restore();
+}
+
+// Ranges that hold every point of a plane at one scale.
+function planeRanges(spec) {
+  const extents = ["x", "y"].map((key) => {
+    const values = spec.series.flatMap((series) => series[key]);
+    return [Math.min(...values), Math.max(...values)];
+  });
+  const half = 0.55 * Math.max(1e-9, ...extents.map(([least, most]) => most - least));
+  return extents.map(
+    ([least, most], i) => spec["xy"[i]].range ?? [(least + most) / 2 - half, (least + most) / 2 + half],
+  );
+}
+
+function drawFigure(figure) {
+  const spec = JSON.parse(figure.querySelector("script").textContent);
+  const colour = (i) => COLOURS[i % COLOURS.length];
+  const byHand = (series) => spec.plane || series.style === "points" || series.style === "crosses";
+  const [xRange, yRange] = spec.plane ? planeRanges(spec) : [spec.x.range, spec.y.range];
+  const size = () => {
+    const width = spec.plane ? Math.min(figure.clientWidth, 480) : figure.clientWidth;
+    return { width, height: spec.plane ? width - 16 : Math.min(340, Math.max(240, width * 0.6)) };
+  };
+  const axis = ({ label, log }, extra) => ({
+    label,
+    grid: { stroke: "#e6e9ef", width: 1 },
+    values: (_, ticks) =>
+      ticks.map((tick) =>
+        log && tick && ticks.length > 12 && !/^1e/.test(tick.toExponential(0)) ? "" : shortNumber(tick),
+      ),
+    ...extra,
+  });
+  const options = {
+    ...size(),
+    scales: {
+      x: {
+        time: false,
+        distr: spec.x.log ? 3 : 1,
+        range: (_, least, most) => (least < most ? [least, most] : [least / 2 - Number(!spec.x.log), most * 2 + 1]),
+      },
+      y: { distr: spec.y.log ? 3 : 1, ...(yRange && { range: yRange }) },
+    },
+    axes: [axis(spec.x, { size: 32 }), axis(spec.y, { size: 56 })],
+    legend: { live: !spec.plane },
+    cursor: { show: !spec.plane },
+    series: [
+      { label: spec.x.label, value: (_, value) => shortNumber(value) },
+      ...spec.series.map((series, i) => ({
+        label: series.label,
+        stroke: colour(i),
+        width: 1.25,
+        spanGaps: true,
+        points: { show: false },
+        value: (_, value) => shortNumber(value),
+        ...(series.style === "dashed" && { dash: [6, 4] }),
+        ...(series.style === "steps" && { paths: uPlot.paths.stepped({ align: 1 }) }),
+        ...(byHand(series) && { paths: () => null }),
+      })),
+    ],
+    hooks: {
+      draw: [
+        (chart) => {
+          for (const [i, series] of spec.series.entries())
+            if (byHand(series) && chart.series[i + 1].show) drawMarks(chart, series, colour(i));
+        },
+      ],
+    },
+  };
+  const data = spec.plane
+    ? [xRange, ...spec.series.map(() => yRange)]
+    : uPlot.join(spec.series.map(({ x, y }) => [x, y]));
+  const chart = new uPlot(options, data, figure);
+  if (xRange) chart.setScale("x", { min: xRange[0], max: xRange[1] });
+  addEventListener("resize", () => chart.setSize(size()));
+}
+
+for (const figure of document.querySelectorAll("figure.plot")) drawFigure(figure);

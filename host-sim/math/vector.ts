@@ -1,0 +1,50 @@
+/** Sums and extremes over lists of numbers. */
+export function sum(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
+}
+
+export const mean = (values: ArrayLike<number>): number => sum(values) / values.length;
+
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}
+
+export const rms = (values: ArrayLike<number>): number => Math.sqrt(dot(values, values) / values.length);
+
+export function sumAbs(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += Math.abs(values[i]);
+  return total;
+}
+
+export function maxAbs(values: ArrayLike<number>): number {
+  let largest = 0;
+  for (let i = 0; i < values.length; i++) largest = Math.max(largest, Math.abs(values[i]));
+  return largest;
+}
+
+export function median(values: ArrayLike<number>): number {
+  const sorted = Float64Array.from(values).sort();
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/** value(0), value(1), ... value(length - 1). */
+export function tabulate(length: number, value: (index: number) => number): Float64Array {
+  const values = new Float64Array(length);
+  for (let i = 0; i < length; i++) values[i] = value(i);
+  return values;
+}
+
+/** `count` evenly spaced numbers, both ends included. */
+export function linspace(first: number, last: number, count: number): number[] {
+  return Array.from({ length: count }, (_, i) => (count === 1 ? first : first + ((last - first) * i) / (count - 1)));
+}
+
+/** `count` numbers in even ratios, both ends included. */
+export function logspace(first: number, last: number, count: number): number[] {
+  return linspace(Math.log(first), Math.log(last), count).map(Math.exp);
+}
