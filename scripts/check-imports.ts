@@ -15,7 +15,8 @@ const ROWS: string[][] = [
   ["formats", "firmware", "report"],
   ["jobs"],
   ["reproduce"],
-  ["cli", "index.ts"],
+  ["cli", "exports"],
+  ["index.ts"],
 ];
 
 const rowOf = (folder: string): number => ROWS.findIndex((row) => row.includes(folder));
