@@ -1,0 +1,182 @@
+/** Turns a table into a capture: which column is time, and which are samples or transitions. */
+import type { Capture, CaptureChannel, LogicChannel } from "../../capture/capture.js";
+import { GrowingList } from "../../capture/growing-list.js";
+import { median, tabulate } from "../../math/vector.js";
+import { InputError } from "../../support/errors.js";
+import { formatQuantity } from "../../support/quantity.js";
+import { statedRateHz, statedSources, statedStartS, tableFormat } from "./headings.js";
+import type { Table, TableColumn } from "./read-table.js";
+import { evenRate, gridRate, resampleEvenly } from "./time-base.js";
+
+const isNumber = (value: number): boolean => !Number.isNaN(value);
+
+/** The first row at which the values fall, or -1. */
+const firstFall = (values: Float64Array): number => values.findIndex((value, i) => i > 0 && value < values[i - 1]);
+
+function mostlyRises(values: Float64Array): boolean {
+  let falls = 0;
+  for (let i = 1; i < values.length; i++) if (values[i] < values[i - 1]) falls++;
+  return (
+    falls <= Math.min(3, values.length / 20) && (values.findLast(isNumber) ?? 0) > values[0] && !hasTwoValues(values)
+  );
+}
+
+function hasTwoValues(values: Float64Array): boolean {
+  const other = values.find((value) => value !== values[0]);
+  return values.length > 2 && values.every((value) => value === values[0] || value === other || Number.isNaN(value));
+}
+
+const isBinary = (values: Float64Array): boolean =>
+  values.every((value) => value === 0 || value === 1 || Number.isNaN(value));
+const countsRows = (values: Float64Array): boolean =>
+  Number.isInteger(values[0]) && values.every((value, i) => value === values[0] + i);
+
+/** Splits the columns into clocks (times or sample numbers) and signals. */
+function sortColumns(columns: readonly TableColumn[]): { clock: TableColumn | null; signals: TableColumn[] } {
+  const [first] = columns;
+  if (columns.length === 1 && first.role !== "time") return { clock: null, signals: [first] };
+  const named = columns.filter(
+    ({ role, name, values }) =>
+      role !== null && (/^time/i.test(name) || mostlyRises(values) || (role === "time" && name.length > 1)),
+  );
+  let clock = named.find(({ role }) => role === "time") ?? named.at(0) ?? null;
+  const clocks = new Set(named);
+  if (first.unit === null && first.role === null && mostlyRises(first.values)) {
+    const isIndex = countsRows(first.values);
+    if (isIndex || !clock) clocks.add(first);
+    clock ??= { ...first, role: isIndex ? "index" : "time" };
+  }
+  // Older scopes repeat the time column, unnamed, beside each channel.
+  const repeatsClock = ({ values }: TableColumn): boolean =>
+    values.every((value, i) => Object.is(value, clock?.values[i]));
+  return { clock, signals: columns.filter((column, i) => !clocks.has(column) && !(i > 1 && repeatsClock(column))) };
+}
+
+function logicChannel(name: string, values: Float64Array, timeS: (row: number) => number): LogicChannel {
+  const edgesS = new GrowingList();
+  let startsHigh = values[0] > 0;
+  for (let row = 1; row < values.length && isNumber(values[row]); row++) {
+    if (values[row] === values[row - 1]) continue;
+    if (edgesS.length === 0) startsHigh = values[row] < values[0];
+    // Two flips at one instant are none.
+    if (edgesS.last() === timeS(row)) edgesS.length--;
+    else edgesS.push(timeS(row));
+  }
+  return { kind: "logic", name, startsHigh, edgesS: edgesS.values() };
+}
+
+/** Saleae Logic 1 can give each channel a time column of its own, and these end at different rows. */
+function pairedLists(
+  table: Table,
+  file: string,
+): Pick<Capture, "channels" | "startS" | "durationS" | "sampleRateHz"> | null {
+  const { columns } = table;
+  const isPaired =
+    columns.length % 2 === 0 &&
+    columns.every(({ role, values }, i) => (i % 2 === 0 ? role === "time" : isBinary(values)));
+  if (columns.length < 4 || !isPaired) return null;
+  const lists = columns
+    .filter((_, i) => i % 2 === 0)
+    .map(({ values, scale }) => values.filter(isNumber).map((time) => time * scale));
+  for (const times of lists) requireRising(table, file, times, 0);
+  const startS = Math.min(...lists.map((times) => times[0]));
+  return {
+    startS,
+    durationS: Math.max(...lists.map((times) => times[times.length - 1])) - startS,
+    sampleRateHz: gridRate(lists.reduce((a, b) => (b.length > a.length ? b : a))),
+    channels: lists.map((times, i) =>
+      logicChannel(
+        columns[2 * i + 1].name,
+        columns[2 * i + 1].values.subarray(0, times.length),
+        (row) => times[row] - startS,
+      ),
+    ),
+  };
+}
+
+function requireRising(table: Table, file: string, times: Float64Array, firstRow: number): void {
+  const row = firstFall(times);
+  if (row < 0 && times[times.length - 1] > times[0]) return;
+  const fault = row < 0 ? "the time never moves on" : `the time goes back from ${times[row - 1]} to ${times[row]}`;
+  throw new InputError(
+    `${file}, line ${table.lineOf(firstRow + Math.max(0, row))}: ${fault}. Save one record a file, in the order of time.`,
+  );
+}
+
+/** `rateHz` is the user's word for a table that has no time base. */
+export function tableCapture(table: Table, file: string, rateHz?: number): Capture {
+  const format = tableFormat(table.notes);
+  const warnings = [...table.warnings];
+  const paired = pairedLists(table, file);
+  if (paired) return { format, ...paired, warnings };
+
+  const { clock, signals } = sortColumns(table.columns);
+  const from = Math.max(...table.columns.map(({ values }) => values.findIndex(isNumber)));
+  const to = Math.min(...table.columns.map(({ values }) => values.findLastIndex(isNumber) + 1));
+  if (signals.length === 0 || to - from < 2) {
+    const lack = signals.length === 0 ? "times but no values" : "fewer than two whole rows";
+    throw new InputError(
+      `${file} has ${lack} from line ${table.lineOf(0)} on. Save the capture again, with its samples.`,
+    );
+  }
+  if (to < table.columns[0].values.length) {
+    warnings.push(`${file}, line ${table.lineOf(to)}, is cut short, so the table ends before it.`);
+  }
+  const sources = statedSources(table.notes);
+  const columns = signals.map((column, i) => {
+    const isOnlyUnit = /^(volts?|value|)$/i.test(column.name);
+    const name = (isOnlyUnit && sources[i]) || column.name || `${i + 1}`;
+    return { ...column, name, values: column.values.subarray(from, to) };
+  });
+
+  const times = clock?.values.subarray(from, to);
+  if (times) requireRising(table, file, times, from);
+  const statedHz = statedRateHz(table.notes);
+  // Times with no unit are seconds, unless they are whole numbers and a rate is known: then they number the samples.
+  const isTimed =
+    clock?.role === "time" && (clock.unit !== null || !((rateHz ?? statedHz) && countsRows(clock.values)));
+  const countRateHz = rateHz ?? statedHz;
+  if (!isTimed && countRateHz === null) {
+    throw new InputError(
+      `${file} has no time base: from line ${table.lineOf(0)} on there are samples, but no times and no sample interval. Give the sample rate with --rate, such as --rate 48k.`,
+    );
+  }
+  const unitS = isTimed ? clock.scale : 1 / (countRateHz ?? 1);
+  const startS = (times?.[0] ?? 0) * unitS + (isTimed ? 0 : statedStartS(table.notes));
+  const inHz = (rate: number): number => Number((rate / unitS).toPrecision(14));
+  const even = times ? evenRate(times) : 1;
+  const analog = (sampleRateHz: number, samplesOf: (values: Float64Array) => Float64Array): CaptureChannel[] =>
+    columns.map(({ name, unit, scale, values }) => {
+      const samples = samplesOf(values);
+      if (scale !== 1) for (let i = 0; i < samples.length; i++) samples[i] *= scale;
+      return { kind: "analog", name, unit, rateHz: sampleRateHz, samples };
+    });
+
+  const isLogic = columns.every(({ values }) => (even ? isBinary(values) : isBinary(values) || hasTwoValues(values)));
+  const changesEachRow = (): boolean =>
+    columns.some(({ values }) => values.subarray(1, -1).every((value, i) => value !== values[i]));
+  if (times && isLogic && (!even || (isTimed && changesEachRow()))) {
+    const timeS = (row: number): number => (times[row] - times[0]) * unitS;
+    const grid = isTimed ? gridRate(times) : 1;
+    const channels = columns.map(({ name, values }) => logicChannel(name, values, timeS));
+    return { format, sampleRateHz: grid && inHz(grid), startS, durationS: timeS(times.length - 1), channels, warnings };
+  }
+  if (even) {
+    const sampleRateHz = inHz(even);
+    const channels = isLogic
+      ? columns.map(({ name, values }) => logicChannel(name, values, (row) => row / sampleRateHz))
+      : analog(sampleRateHz, (values) => values);
+    return { format, sampleRateHz, startS, durationS: (to - from) / sampleRateHz, channels, warnings };
+  }
+
+  const uneven = times as Float64Array;
+  const steps = tabulate(uneven.length - 1, (i) => uneven[i + 1] - uneven[i]);
+  const span = uneven[uneven.length - 1] - uneven[0];
+  const rate = Math.min(1 / median(steps), (4 * uneven.length) / span);
+  const longest = steps.reduce((best, step, i) => (step > steps[best] ? i : best), 0);
+  warnings.push(
+    `${file} has uneven time steps (the longest, ${formatQuantity(steps[longest] * unitS, "s")}, ends at line ${table.lineOf(from + longest + 1)}). It was resampled along straight lines, which adds distortion of its own.`,
+  );
+  const channels = analog(inHz(rate), (values) => resampleEvenly(uneven, values, rate));
+  return { format, sampleRateHz: inHz(rate), startS, durationS: span * unitS, channels, warnings };
+}
