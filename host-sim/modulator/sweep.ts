@@ -1,0 +1,108 @@
+/** SNR against amplitude, and the largest input that a modulator survives, both by simulation. */
+import { nextPowerOfTwo } from "../math/fft.js";
+import { findBoundary } from "../math/scalar-search.js";
+import { amplitudeDb, clamp } from "../math/special.js";
+import { tabulate } from "../math/vector.js";
+import { measureSpectrum } from "../signal/measure/figures.js";
+import { windowedSpectrum } from "../signal/measure/spectrum.js";
+import { InputError, requireFinite, requireInteger, requireRange } from "../support/errors.js";
+import { bandEdges, levelRange, type Modulator, requireModulator } from "./modulator.js";
+import { simulateModulator } from "./simulate.js";
+
+export interface TestToneOptions {
+  /** In cycles a sample, and moved to the nearest bin. The middle of the band if absent. */
+  readonly frequency?: number;
+  /** The record's length. If absent, enough for 256 bins in the band, up to 2^21. */
+  readonly samples?: number;
+}
+
+export interface SweepOptions extends TestToneOptions {
+  /** Against full scale. If absent, from -120 dB to 0 dB, in steps that shrink towards the top. */
+  readonly amplitudesDb?: readonly number[];
+}
+
+export interface SweepPoint {
+  readonly amplitudeDb: number;
+  /** The tone against all else in the band, harmonics included. Null where the loop went unstable. */
+  readonly snrDb: number | null;
+  readonly unstableAt: number | null;
+}
+
+export interface SnrSweep {
+  readonly points: readonly SweepPoint[];
+  /** Null if no amplitude was stable. */
+  readonly peakSnrDb: number | null;
+  readonly peakAmplitudeDb: number | null;
+}
+
+const DEFAULT_AMPLITUDES_DB = [-120, -100, -80, -60, -40, -30, -20, -15, -10, -8, -7, -6, -5, -4, -3, -2, -1, 0];
+/** Samples before the record, in which the input fades in and the loop settles. */
+export const LEAD_IN = 1024;
+
+/** A cosine of amplitude 1 after a fade-in: a sudden start would upset a loop that the tone itself does not. */
+export function fadedTone(frequency: number, samples: number): Float64Array {
+  const fade = (n: number): number => (2 * n < LEAD_IN ? Math.sin((Math.PI * n) / LEAD_IN) ** 2 : 1);
+  return tabulate(LEAD_IN + samples, (n) => fade(n) * Math.cos(2 * Math.PI * ((frequency * n) % 1)));
+}
+
+/** `shape` at a share of full scale, about the middle of the levels. */
+export function scaledToLevels(shape: Float64Array, level: number, levels: readonly number[]): Float64Array {
+  const { middle, fullScale } = levelRange(levels);
+  return tabulate(shape.length, (n) => middle + level * fullScale * shape[n]);
+}
+
+export function sweepSnr(modulator: Modulator, options: SweepOptions = {}): SnrSweep {
+  requireModulator(modulator);
+  const [from, to] = bandEdges(modulator);
+  const {
+    amplitudesDb = DEFAULT_AMPLITUDES_DB,
+    frequency = (from + to) / 2,
+    samples = clamp(nextPowerOfTwo(512 * modulator.osr), 1 << 13, 1 << 21),
+  } = options;
+  requireFinite("The list of amplitudes", amplitudesDb);
+  requireInteger("The number of samples", samples, Math.ceil(32 * modulator.osr), 1 << 26);
+  requireRange("The test frequency", frequency, from, to);
+  const bin = Math.round(frequency * samples);
+  if (bin < 5) throw new InputError(`The test tone makes only ${bin} cycles, and needs 5. Use more samples.`);
+  const tone = fadedTone(bin / samples, samples);
+  const points = amplitudesDb.map((db): SweepPoint => {
+    const run = simulateModulator(modulator, scaledToLevels(tone, 10 ** (db / 20), modulator.levels));
+    if (run.unstableAt !== null) return { amplitudeDb: db, snrDb: null, unstableAt: run.unstableAt };
+    const spectrum = windowedSpectrum(run.output.subarray(LEAD_IN), 1, "hann-squared");
+    const { sinadDb } = measureSpectrum(spectrum, { fromHz: from, bandHz: to, tonesHz: [bin / samples] });
+    return { amplitudeDb: db, snrDb: sinadDb, unstableAt: null };
+  });
+  const [best] = points.filter((point) => point.snrDb !== null).sort((a, b) => (b.snrDb ?? 0) - (a.snrDb ?? 0));
+  return { points, peakSnrDb: best?.snrDb ?? null, peakAmplitudeDb: best?.amplitudeDb ?? null };
+}
+
+/** The last level, from 0 to 1, before `holds` first fails. Isolated survivors beyond a failure do not count. */
+export function largestLevel(holds: (level: number) => boolean): number {
+  const steps = 20;
+  for (let step = 1; step <= steps; step++) {
+    if (!holds(step / steps)) return findBoundary(holds, (step - 1) / steps, step / steps, 0.002);
+  }
+  return 1;
+}
+
+/**
+ * The largest amplitude, as a share of full scale, at which a tone neither runs away nor reaches the limiter.
+ * The tone is at the modulator's centre unless given: for low-pass a constant, which is the hardest input in the band.
+ * Near the limit failure is a rare event, so a longer run gives a little less.
+ */
+export function largestStableInput(
+  modulator: Modulator,
+  options: TestToneOptions = {},
+): { level: number; levelDb: number | null } {
+  requireModulator(modulator);
+  const { frequency = modulator.centre, samples = clamp(nextPowerOfTwo(64 * modulator.osr), 1 << 17, 1 << 21) } =
+    options;
+  requireRange("The test frequency", frequency, 0, 0.5);
+  requireInteger("The number of samples", samples, 1, 1 << 26);
+  const tone = fadedTone(frequency, samples);
+  const level = largestLevel((tried) => {
+    const run = simulateModulator(modulator, scaledToLevels(tone, tried, modulator.levels));
+    return run.unstableAt === null && run.limiterHits === 0;
+  });
+  return { level, levelDb: level > 0 ? amplitudeDb(level) : null };
+}
