@@ -15,18 +15,18 @@ export function clockSteps(): Step[] {
   return [
     write(CLOCKS.CLK_SYS_RESUS_CTRL, 0),
 
-    // The crystal (datasheet, 2.16.3). Its delay counts in units of 256 periods.
+    // The crystal (datasheet, 2.16). Its delay counts in units of 256 periods.
     write(XOSC.STARTUP, Math.ceil((CRYSTAL_START_S * CRYSTAL_HZ) / 256)),
     write(XOSC.CTRL, XOSC.CTRL_ENABLE | XOSC.CTRL_FREQ_RANGE_1_15MHZ),
     waitUntilSet(XOSC.STATUS, XOSC.STATUS_STABLE),
 
-    // After a debugger's restart the processor may still run from the PLL, which is about to stop (2.15.3.2).
+    // After a debugger's restart the processor may still run from the PLL, which is about to stop (2.15).
     clearBits(CLOCKS.CLK_SYS_CTRL, CLOCKS.CLK_SYS_SRC_AUX),
     waitUntilSet(CLOCKS.CLK_SYS_SELECTED, 1 << CLOCKS.CLK_SYS_SRC_REF),
     write(CLOCKS.CLK_REF_CTRL, CLOCKS.CLK_REF_SRC_XOSC),
     waitUntilSet(CLOCKS.CLK_REF_SELECTED, 1 << CLOCKS.CLK_REF_SRC_XOSC),
 
-    // The PLL (2.18.3): dividers, power, lock, and only then its output stage.
+    // The PLL (2.18): dividers, power, lock, and only then its output stage.
     ...resetPeripheral(RESETS.PLL_SYS),
     write(PLL_SYS.CS, PLL_SYS.CS_REFDIV(1)),
     write(PLL_SYS.FBDIV_INT, FEEDBACK_DIVIDER),
@@ -35,7 +35,7 @@ export function clockSteps(): Step[] {
     write(PLL_SYS.PRIM, PLL_SYS.PRIM_POSTDIV1(POST_DIVIDERS[0]) | PLL_SYS.PRIM_POSTDIV2(POST_DIVIDERS[1])),
     clearBits(PLL_SYS.PWR, PLL_SYS.PWR_POSTDIVPD),
 
-    // The auxiliary selector glitches, so it moves while the glitchless one still points away from it (2.15.3.2).
+    // The auxiliary selector glitches, so it moves while the glitchless one still points away from it (2.15).
     write(CLOCKS.CLK_SYS_DIV, CLOCKS.CLK_SYS_DIV_INT(1)),
     write(CLOCKS.CLK_SYS_CTRL, CLOCKS.CLK_SYS_AUXSRC_PLL_SYS | CLOCKS.CLK_SYS_SRC_REF),
     setBits(CLOCKS.CLK_SYS_CTRL, CLOCKS.CLK_SYS_SRC_AUX),

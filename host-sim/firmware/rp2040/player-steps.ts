@@ -74,7 +74,7 @@ function feedSteps({ table, flashAddress, playsFrom }: PlayerSetup): Step[] {
   return [
     write(POINTER, playsFrom === "sram" ? SRAM_BASE : flashAddress),
     write(DMA.WRITE_ADDR(FEED), PIO0.TXF0),
-    // Every trigger reloads this count (datasheet, 2.5.1.2), so only the read address needs rewinding.
+    // Every trigger reloads this count (datasheet, 2.5), so only the read address needs rewinding.
     write(DMA.TRANS_COUNT(FEED), table.words.length),
     write(DMA.AL1_CTRL(FEED), control(DMA.DREQ_PIO0_TX0, REWIND) | DMA.CTRL_INCR_READ),
     write(DMA.READ_ADDR(REWIND), POINTER),
