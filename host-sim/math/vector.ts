@@ -48,3 +48,14 @@ export function linspace(first: number, last: number, count: number): number[] {
 export function logspace(first: number, last: number, count: number): number[] {
   return linspace(Math.log(first), Math.log(last), count).map(Math.exp);
 }
+
+/** The lists end to end. */
+export function joined(...lists: ArrayLike<number>[]): Float64Array {
+  const all = new Float64Array(lists.reduce((length, list) => length + list.length, 0));
+  let at = 0;
+  for (const list of lists) {
+    all.set(list, at);
+    at += list.length;
+  }
+  return all;
+}

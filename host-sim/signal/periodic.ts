@@ -1,0 +1,71 @@
+/** One period of a band-limited signal, as Fourier coefficients: x(t) = c[0] + the sum of 2 Re(c[k] e^(2 pi j k t)). */
+import { type ComplexArray, complexArray } from "../math/complex.js";
+import { fft, inverseFft } from "../math/fft.js";
+import { InputError, requireFinite } from "../support/errors.js";
+import type { ToneSignal } from "./signal.js";
+
+export type PeriodicSignal = ComplexArray;
+
+export const lastLineOf = (signal: PeriodicSignal): number => signal.re.length - 1;
+
+/** The signal through these samples, with its lines up to `lastLine` and below half their rate. */
+export function periodicFromSamples(samples: ArrayLike<number>, lastLine: number = Infinity): PeriodicSignal {
+  requireFinite("The signal", samples);
+  const count = Math.min(lastLine, (samples.length - 1) >> 1) + 1;
+  const { re, im } = fft(samples);
+  const scaled = (part: Float64Array): Float64Array => part.slice(0, count).map((value) => value / samples.length);
+  return { re: scaled(re), im: scaled(im) };
+}
+
+/** The tones as one period of `periodS`, in which each must complete whole cycles. */
+export function periodicFromTones({ offset, tones }: ToneSignal, periodS: number): PeriodicSignal {
+  const lines = tones.map((tone) => Math.round(tone.hz * periodS));
+  const signal = complexArray(Math.max(0, ...lines) + 1);
+  signal.re[0] = offset;
+  for (const [i, { hz, amplitude, phaseRad }] of tones.entries()) {
+    if (lines[i] < 1 || Math.abs(hz * periodS - lines[i]) > 1e-6) {
+      throw new InputError(`${hz} Hz does not complete whole cycles in ${periodS} s. Choose a period that it fits.`);
+    }
+    signal.re[lines[i]] += (amplitude * Math.sin(phaseRad)) / 2;
+    signal.im[lines[i]] -= (amplitude * Math.cos(phaseRad)) / 2;
+  }
+  return signal;
+}
+
+/** The value at `turns` periods from the start. */
+export function periodicValue({ re, im }: PeriodicSignal, turns: number): number {
+  let value = re[0];
+  for (let k = 1; k < re.length; k++) {
+    if (re[k] === 0 && im[k] === 0) continue;
+    value += 2 * (re[k] * Math.cos(2 * Math.PI * k * turns) - im[k] * Math.sin(2 * Math.PI * k * turns));
+  }
+  return value;
+}
+
+/** `count` evenly spaced samples of one period, the first of them `shift` samples after its start. */
+export function periodicSamples({ re, im }: PeriodicSignal, count: number, shift: number = 0): Float64Array {
+  const lines = complexArray(count);
+  for (let k = 0; k < re.length; k++) {
+    const [gain, angle] = [(k === 0 ? 1 : 2) * count, (2 * Math.PI * k * shift) / count];
+    lines.re[k % count] += gain * (re[k] * Math.cos(angle) - im[k] * Math.sin(angle));
+    lines.im[k % count] += gain * (re[k] * Math.sin(angle) + im[k] * Math.cos(angle));
+  }
+  return inverseFft(lines.re, lines.im).re;
+}
+
+/** a - b, on the lines that `a` has. */
+export function periodicDifference(a: PeriodicSignal, b: PeriodicSignal): PeriodicSignal {
+  return { re: a.re.map((value, k) => value - (b.re[k] ?? 0)), im: a.im.map((value, k) => value - (b.im[k] ?? 0)) };
+}
+
+/** The mean square, without DC. */
+export function periodicPower({ re, im }: PeriodicSignal): number {
+  let total = 0;
+  for (let k = 1; k < re.length; k++) total += 2 * (re[k] * re[k] + im[k] * im[k]);
+  return total;
+}
+
+/** A signal that runs from -1 to 1, as the duty that runs from 0 to 1. */
+export function asDuty({ re, im }: PeriodicSignal): PeriodicSignal {
+  return { re: re.map((value, k) => (value + Number(k === 0)) / 2), im: im.map((value) => value / 2) };
+}
