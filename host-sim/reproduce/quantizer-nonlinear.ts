@@ -1,0 +1,80 @@
+/** Azuma and Sugie 2012: the examples of sections III-D and IV-B. */
+import { assessQuantizedLoop, type LoopModel } from "../control/nonlinear/assess.js";
+import { maxAbs, sum } from "../math/vector.js";
+import type { Case, Check } from "./case.js";
+
+const gain = (x1: number): number => 0.01 * (1 + 1 / (x1 ** 4 + 0.1));
+
+export const FIRST_EXAMPLE: LoopModel = {
+  drift: ([x1, x2]) => [
+    x1 + 0.1 * x2 + 0.4 * Math.exp(-Math.abs(x2)) * Math.cos(x1) ** 3,
+    0.2 * x1 + 1.1 * x2 + 0.4 * Math.exp(-Math.abs(x1)) * Math.sqrt(Math.abs(Math.cos(x1))),
+  ],
+  inputGain: ([x1]) => [[gain(x1)], [gain(x1)]],
+  output: [[1.45, 1]],
+  control: ([x1, x2]) => [-(0.2 * x1 + 0.5 * x2) / gain(x1)],
+  controlGain: [[1]],
+  actuator: 2,
+  initialState: [0.1, -0.2],
+  samples: 76,
+  region: [
+    [-2, 3],
+    [-2, 3],
+  ],
+};
+
+export const SECOND_EXAMPLE: LoopModel = {
+  drift: ([x1, x2]) => [x1 * Math.sin(x2), 0.5 * x2 + 1.4 * x1 * Math.sin(x2)],
+  referenceGain: [[-1], [1]],
+  inputGain: [[1], [1]],
+  output: [[1, 0]],
+  control: ([x1, x2]) => [-1.4 * x1 * Math.sin(x2)],
+  controlGain: [[1]],
+  actuator: 10,
+  initialState: [1, 2],
+  reference: (sample) => [3 * Math.sin(0.1 * sample)],
+  samples: 2000,
+  observer: ([, x2], { wanted: [u], applied: [v], reference: [r] }) => [
+    (r - u) / 1.4 - r + v,
+    0.5 * x2 + 2 * r - u + v,
+  ],
+};
+
+function row(name: string, published: number | null, expected: number, got: number, tolerance: number): Check {
+  return { case: name, published, expected, got, tolerance };
+}
+
+function firstExample(): Check[] {
+  const { limit, verdicts, runs } = assessQuantizedLoop(FIRST_EXAMPLE, { forms: ["copy", "plain"] });
+  const [{ history, outputs, idealOutputs }] = runs;
+  const applied = history.map((sample) => sample.applied[0]);
+  const misses = [0, -2, -4, -4, -4, -2, -4, -4, -2, -4, -4, -4].filter((value, n) => value !== applied[n]);
+  return [
+    row("Example 1: the limit E", 0.2695, 0.2695, limit.peakError, 1e-9),
+    row("Example 1: peak error", 0.2565, 0.256474, verdicts[0].peakError, 5e-5),
+    row("Example 1: wrong values among the first twelve", null, 0, misses.length, 0),
+    row("Example 1: sum of the first 75 values", null, -206, sum(applied.slice(0, 75)), 0),
+    row("Example 1: ideal output at sample 1", null, 0.940812, idealOutputs[1][0], 1e-6),
+    row("Example 1: ideal output at sample 2", null, 1.113756, idealOutputs[2][0], 1e-6),
+    row("Example 1: error at sample 1", null, -0.196, outputs[1][0] - idealOutputs[1][0], 1e-6),
+    row("Example 1: peak error of plain rounding", null, 0.438239, verdicts[1].peakError, 1e-5),
+  ];
+}
+
+function secondExample(): Check[] {
+  const { limit, verdicts, runs } = assessQuantizedLoop(SECOND_EXAMPLE, { forms: ["measured", "copy"] });
+  const [observed] = assessQuantizedLoop({ ...SECOND_EXAMPLE, guess: [0, 0] }, { forms: ["observer"] }).verdicts;
+  return [
+    row("Example 2: the limit E", 5, 5, limit.peakError, 0),
+    // The quantized loop is chaotic, so only the bound carries over from one implementation to another.
+    { ...row("Example 2: peak error with the state measured", 5, 5, verdicts[0].peakError, 0), bound: "at-most" },
+    {
+      ...row("Example 2: peak error of the model copy", 5, 5.1, maxAbs(runs[1].errors), 0),
+      bound: "at-least",
+      disagreement: "In floating point the copy drifts from the state, and the error passes the paper's bound.",
+    },
+    { ...row("Example 2: peak error with an observer", 15, 15, observed.peakError, 0), bound: "at-most" },
+  ];
+}
+
+export const cases: Case[] = [{ run: firstExample }, { run: secondExample }];

@@ -1,0 +1,138 @@
+/** Okajima, Sawada and Matsunaga 2016: three plants sampled at 10 Hz, with inputs from -1 to 1. */
+import { alternatingFilters } from "../control/linear/alternating.js";
+import { designQuantizer } from "../control/linear/design.js";
+import { ntfShaping, plantInverseNtf, shapingNtf } from "../control/linear/filter.js";
+import { analyseQuantizer, certify, ellipsoidBoundsOf } from "../control/linear/guarantee.js";
+import { sampledPlant } from "../control/linear/plant.js";
+import { type QuantizerProblem, quantizerProblem } from "../control/linear/problem.js";
+import { hardestQuantizerInput, runQuantizer } from "../control/linear/trial.js";
+import { impulseNorm } from "../math/impulse-norm.js";
+import { tabulate } from "../math/vector.js";
+import type { Case, Check } from "./case.js";
+
+const NUMERATORS = { P1: [1, 20], P2: [1], P3: [1, -5] };
+type PlantName = keyof typeof NUMERATORS;
+
+function problemOf(name: PlantName, levelCount: number): QuantizerProblem {
+  return quantizerProblem({
+    plant: sampledPlant({ numerator: NUMERATORS[name], denominator: [1, 3, 2] }, 10),
+    levelCount,
+  });
+}
+
+function row(name: string, published: number | null, expected: number, got: number, tolerance: number): Check {
+  return { case: name, published, expected, got, tolerance };
+}
+
+function printedFilter(): Check[] {
+  const a = [
+    [0, 1],
+    [0.728, 0.16],
+  ];
+  const quantizer = analyseQuantizer(problemOf("P1", 2), { a, b: [[0], [1]], c: [[-0.728, -0.937]] });
+  const tones = runQuantizer(
+    quantizer,
+    tabulate(1000, (k) => 0.3 * Math.cos(0.06 * k) + 0.7 * Math.sin(0.13 * k)),
+  );
+  const worst = runQuantizer(quantizer, hardestQuantizerInput(quantizer));
+  return [
+    row("Printed filter, P1, 2 levels: psi", 0.937, 0.93722, quantizer.feedbackNorm, 5e-4),
+    row("Printed filter: step", 1.882, 1.88186, quantizer.step, 5e-4),
+    row("Printed filter: guaranteed error", 0.757, 0.75743, quantizer.peakError, 5e-4),
+    row("Printed filter: peak error for two tones", null, 0.6, tones.peakError, 1e-3),
+    row("Printed filter: peak error for the worst input", null, 0.75743, worst.peakError, 1e-4),
+  ];
+}
+
+function plantInverse(): Check[] {
+  const problem = problemOf("P1", 4);
+  const ntf = plantInverseNtf(problem.plant);
+  const quantizer = analyseQuantizer(problem, ntf);
+  const bracket = impulseNorm({ ...ntfShaping(ntf), d: [[0]] }, 1);
+  const error = (levelCount: number): number => analyseQuantizer({ ...problem, levelCount }, ntf).peakError;
+  return [
+    row("Plant inverse, P1: psi", 2.4176, 2.417648, quantizer.feedbackNorm, 1e-4),
+    row("Plant inverse, 2 levels: feasible", 0, 0, Number(certify({ ...problem, levelCount: 2 }, ntf) !== null), 0),
+    row("Plant inverse, 4 levels: error", 0.1116, 0.111648, error(4), 1e-4),
+    row("Plant inverse, 8 levels: error", 0.0316, 0.031647, error(8), 1e-4),
+    row("Plant inverse, 16 levels: error", 0.013, 0.013007, error(16), 1e-4),
+    row(
+      "Plant inverse: ellipsoid bound on psi",
+      null,
+      2.54046,
+      ellipsoidBoundsOf(quantizer)?.feedbackNorm ?? NaN,
+      1e-4,
+    ),
+    row("Plant inverse: psi from below, two terms", null, 2.400727, bracket.least, 1e-4),
+    row("Plant inverse: psi from above, two terms", null, 2.417648, bracket.most, 1e-4),
+  ];
+}
+
+function linearProgram(name: PlantName, levelCount: number, expected: number): Case {
+  return {
+    run: async () => {
+      const { peakError } = await designQuantizer(problemOf(name, levelCount));
+      return [row(`Linear program, ${name}, ${levelCount} levels: error`, null, expected, peakError, 1e-3 * expected)];
+    },
+  };
+}
+
+function swarm(name: PlantName, levelCount: number, published: number): Case {
+  return {
+    slow: true,
+    run: async () => {
+      const problem = problemOf(name, levelCount);
+      const floor = (await designQuantizer(problem)).peakError;
+      const { peakError } = await designQuantizer({ ...problem, method: "swarm" });
+      const title = `Swarm, ${name}, ${levelCount} levels`;
+      return [
+        { ...row(`${title}: error`, published, published, peakError, 0.01 * published), bound: "at-most" },
+        { ...row(`${title}: error over the linear program's`, null, 1, peakError / floor, 1e-6), bound: "at-least" },
+      ];
+    },
+  };
+}
+
+/** The paper does not give its start. These figures come from one that uses half of the feedback allowed. */
+function alternating(name: PlantName, levelCount: number, published: number, expected: number): Case {
+  return {
+    slow: true,
+    run: () => {
+      const problem = problemOf(name, levelCount);
+      const [last] = alternatingFilters(problem, { startShare: 0.5 }).slice(-1);
+      const { peakError } = analyseQuantizer(problem, shapingNtf(last));
+      const check = row(
+        `Alternating, ${name}, ${levelCount} levels: error`,
+        published,
+        expected,
+        peakError,
+        0.01 * expected,
+      );
+      return [{ ...check, disagreement: "The result depends on the start, which the paper does not state." }];
+    },
+  };
+}
+
+export const cases: Case[] = [
+  { run: printedFilter },
+  { run: plantInverse },
+  linearProgram("P1", 2, 0.467257),
+  linearProgram("P1", 4, 0.103976),
+  linearProgram("P1", 8, 0.031647),
+  linearProgram("P2", 2, 0.023323),
+  linearProgram("P2", 8, 0.001558),
+  linearProgram("P3", 2, 0.264431),
+  linearProgram("P3", 8, 0.029524),
+  swarm("P1", 2, 0.757),
+  swarm("P1", 4, 0.1088),
+  swarm("P1", 8, 0.0316),
+  swarm("P1", 16, 0.013),
+  swarm("P2", 2, 0.0378),
+  swarm("P2", 8, 0.0016),
+  swarm("P3", 2, 0.309),
+  swarm("P3", 8, 0.0303),
+  alternating("P1", 2, 3.27, 3.92),
+  alternating("P1", 8, 0.329, 0.0316),
+  alternating("P2", 2, 0.246, 0.2466),
+  alternating("P2", 8, 0.0552, 0.056),
+];
