@@ -29,7 +29,7 @@ export function evenRate(times: Float64Array): number | null {
   }
   const isRounding = unusualSteps > Math.max(2, count / 500) && worst <= 0.75 * printedPlace(times);
   if (!(step > 0 && (worst < 0.25 * step || isRounding))) return null;
-  return roundRate(step, Math.max(1e-12, (2 * worst) / (step * count)));
+  return roundRate(step, Math.max(2e-8, (2 * worst) / (step * count)));
 }
 
 /** The rate of the clock that a list of transitions was sampled on. The first and last rows need not lie on it. */

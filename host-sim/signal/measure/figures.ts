@@ -45,10 +45,42 @@ export function ratioDb(power: number, reference: number): number {
   return Math.max(-320, Math.min(320, powerDb(power / reference)));
 }
 
-export function measureSpectrum(
+/** The powers that the figures are ratios of. */
+export interface LinePowers {
+  readonly tones: readonly { readonly hz: number; readonly power: number }[];
+  readonly noiseAndDistortion: number;
+  readonly noise: number;
+  readonly distortion: number;
+  /** The strongest line that is not wanted. */
+  readonly spur: number;
+}
+
+export const wantedPower = ({ tones }: LinePowers): number => tones.reduce((total, tone) => total + tone.power, 0);
+
+export function figuresOf(powers: LinePowers): Measurement {
+  const wanted = wantedPower(powers);
+  if (!(wanted > 0)) return NO_MEASUREMENT;
+  const main = powers.tones.reduce((best, tone) => (tone.power > best.power ? tone : best));
+  const sinadDb = ratioDb(wanted, powers.noiseAndDistortion);
+  return {
+    toneHz: main.hz,
+    toneAmplitude: Math.sqrt(2 * main.power),
+    sinadDb,
+    snrDb: ratioDb(wanted, powers.noise),
+    thdDb: powers.distortion > 0 ? ratioDb(powers.distortion, wanted) : null,
+    sfdrDb: ratioDb(main.power, powers.spur),
+    enob: enobFromSinad(sinadDb),
+  };
+}
+
+export function measureSpectrum(spectrum: Spectrum, options: MeasureOptions = {}): Measurement {
+  return figuresOf(spectrumPowers(spectrum, options));
+}
+
+export function spectrumPowers(
   { binHz, power, lobeBins }: Spectrum,
-  { bandHz = Infinity, fromHz = 0, tonesHz }: MeasureOptions = {},
-): Measurement {
+  { bandHz = Infinity, fromHz = 0, tonesHz }: MeasureOptions,
+): LinePowers {
   const first = Math.max(lobeBins + 1, Math.ceil((fromHz / binHz) * (1 - 1e-9)));
   const last = Math.min(power.length - 1, binAtOrBelow(bandHz, binHz));
   const rest = power.slice(0, last + lobeBins + 1).fill(0, 0, lobeBins + 1);
@@ -70,11 +102,8 @@ export function measureSpectrum(
   const restInBand = (): number => rest.subarray(first, last + 1).reduce((total, value) => total + value, 0);
 
   const tones = (tonesHz?.map((hz) => Math.round(hz / binHz)) ?? (first <= last ? [strongestBin()] : [])).map(take);
-  const wanted = tones.reduce((total, tone) => total + tone.power, 0);
-  if (!(wanted > 0)) return NO_MEASUREMENT;
-  const main = tones.reduce((best, tone) => (tone.power > best.power ? tone : best));
   rest.fill(0, 0, first).fill(0, last + 1);
-  const sinadDb = ratioDb(wanted, restInBand());
+  const noiseAndDistortion = restInBand();
 
   const spurBin = strongestBin();
   const spur = rest
@@ -85,15 +114,8 @@ export function measureSpectrum(
     for (let k = 2; k <= LAST_HARMONIC && Math.round(k * tone.bin) <= last; k++)
       distortion += take(Math.round(k * tone.bin)).power;
   }
-  return {
-    toneHz: main.bin * binHz,
-    toneAmplitude: Math.sqrt(2 * main.power),
-    sinadDb,
-    snrDb: ratioDb(wanted, restInBand()),
-    thdDb: distortion > 0 ? ratioDb(distortion, wanted) : null,
-    sfdrDb: ratioDb(main.power, spur),
-    enob: enobFromSinad(sinadDb),
-  };
+  const lines = tones.map((tone) => ({ hz: tone.bin * binHz, power: tone.power }));
+  return { tones: lines, noiseAndDistortion, noise: restInBand(), distortion, spur };
 }
 
 /** The power of `reference` against that of its difference from `actual`, in decibels. */
