@@ -1,0 +1,121 @@
+import { inputFunction, joinDecodedBlocks } from "../adc/streams.js";
+import type { IntegralSample, TriggerEdge } from "../adc/time-encoding/circuit.js";
+import { encodeAsyncSigmaDelta } from "../adc/time-encoding/encoders.js";
+import { sigmaDeltaSamples } from "../adc/time-encoding/integral-samples.js";
+import { decoderWindows, decodeWindowed, type WindowedDecodeOptions } from "../adc/windowed-decoder/decode.js";
+import { Random } from "../math/random.js";
+import { amplitudeDb, powerDb } from "../math/special.js";
+import { maxAbs, median, rms, tabulate } from "../math/vector.js";
+import { bandPower, windowedSpectrum } from "../signal/measure/spectrum.js";
+import { sampleTones, type ToneSignal } from "../signal/signal.js";
+import type { Case, Check } from "./case.js";
+import { near } from "./near.js";
+
+/** Time is in Nyquist periods, so the band is one half. */
+const BAND = { bandHz: 0.5 };
+const CIRCUIT = { bias: 1, timeConstantS: 1, threshold: 0.568 / 2 };
+const RATE = 16;
+const FIXED: ToneSignal = {
+  kind: "tones",
+  offset: 0,
+  tones: [
+    { hz: 0.07, amplitude: 0.12, phaseRad: 0.3 },
+    { hz: 0.23, amplitude: 0.1, phaseRad: 1.1 },
+    { hz: 0.41, amplitude: 0.08, phaseRad: 2 },
+  ],
+};
+
+const edgesOf = (signal: ToneSignal, durationS: number = 75): TriggerEdge[] => [
+  ...encodeAsyncSigmaDelta(signal, CIRCUIT, { ...BAND, durationS }),
+];
+const samplesOf = (edges: readonly TriggerEdge[]): IntegralSample[] => [...sigmaDeltaSamples(edges, CIRCUIT)];
+
+/** The error from 6 to 64 Nyquist periods, without the post-filter. */
+function errors(signal: ToneSignal, options: Partial<WindowedDecodeOptions>, edges = edgesOf(signal)): Float64Array {
+  const blocks = decodeWindowed(samplesOf(edges), { ...BAND, rateHz: RATE, postFilter: false, ...options });
+  const { first, channels } = joinDecodedBlocks(blocks);
+  const truth = inputFunction(signal);
+  return tabulate(58 * RATE, (i) => channels[0][6 * RATE + i - first] - truth(6 + i / RATE));
+}
+const errorDb = (...settings: Parameters<typeof errors>): number => amplitudeDb(rms(errors(...settings)));
+
+function randomTones(seed: number): ToneSignal {
+  const random = new Random(seed);
+  const tones = Array.from({ length: 20 }, () => ({
+    hz: random.uniform(0, 0.5),
+    amplitude: random.uniform(),
+    phaseRad: random.uniform(0, 2 * Math.PI),
+  }));
+  const scale = 0.3 / maxAbs(sampleTones({ ...FIXED, tones }, RATE, 75 * RATE));
+  return { ...FIXED, tones: tones.map((tone) => ({ ...tone, amplitude: tone.amplitude * scale })) };
+}
+
+const below = (name: string, limitDb: number, got: number): Check => near(name, limitDb, got, 0, { bound: "at-most" });
+
+export const cases: Case[] = [
+  {
+    run() {
+      const edges = edgesOf(FIXED);
+      const rounded = (steps: number): TriggerEdge[] =>
+        edges.map((edge) => ({ ...edge, timeS: Math.round(edge.timeS * steps) / steps }));
+      const left = errors(FIXED, { harmonics: 8 });
+      const inBand = bandPower(windowedSpectrum(left, RATE, "rectangular"), 0, BAND.bandHz);
+      return [
+        ...[
+          [1, 0.4805600446],
+          [2, 1.1057774032],
+          [100, 57.7047339802],
+        ].map(([k, time]) => near(`three tones: edge ${k}, in Nyquist periods`, time, edges[k].timeS, 1e-9)),
+        ...[-48.7, -77.8, -105.0].map((db, i) =>
+          near(`error with N = ${6 + i}, dB`, db, errorDb(FIXED, { harmonics: 6 + i }), 0.5),
+        ),
+        below("error with N = 10, direct solve, dB", -135, errorDb(FIXED, { harmonics: 10 })),
+        below("error with N = 10, Toeplitz form, dB", -100, errorDb(FIXED, { harmonics: 10, solver: "toeplitz" })),
+        ...[-95.2, -114.7, -127.6].map((db, i) =>
+          near(`error with N = 8 and M = ${2 + i}, dB`, db, errorDb(FIXED, { harmonics: 8, margin: 2 + i }), 1),
+        ),
+        ...[-42.5, -61.9, -83.3].map((db, i) => {
+          const steps = 100 * 10 ** i;
+          return near(
+            `error with edges rounded to T/${steps}, dB`,
+            db,
+            errorDb(FIXED, { harmonics: 8 }, rounded(steps)),
+            1,
+          );
+        }),
+        near("gain of an ideal post-filter, N = 8, dB", 8, powerDb(rms(left) ** 2 / inBand), 2),
+      ];
+    },
+  },
+  {
+    run() {
+      const draws = Array.from({ length: 12 }, (_, i) => randomTones(i + 1)).map((signal) => ({
+        signal,
+        edges: edgesOf(signal),
+      }));
+      const typical = (figure: (draw: (typeof draws)[number]) => number): number => median(draws.map(figure));
+      const windowEnd = (number: number, end: "first" | "last", published: number): Check => {
+        const got = typical(({ edges }) => {
+          const window = [...decoderWindows(samplesOf(edges), BAND)].find((one) => one.number === number);
+          return window ? window.firstInterval + (end === "last" ? window.samples.length - 1 : 0) : NaN;
+        });
+        return near(`20 random tones: ${end} edge of window ${number}`, published, got, 1, { published });
+      };
+      const count = typical(({ edges }) => edges.filter(({ timeS }) => timeS <= 875.5 / 12.5).length);
+      return [
+        near("20 random tones to 40 kHz: edges in 875.5 µs", 123, count, 2, { published: 123 }),
+        windowEnd(10, "first", 26),
+        windowEnd(10, "last", 44),
+        windowEnd(22, "first", 68),
+        windowEnd(22, "last", 86),
+        ...[
+          [8, -85],
+          [10, -120],
+        ].map(([harmonics, limitDb]) => {
+          const got = typical(({ signal, edges }) => errorDb(signal, { harmonics }, edges));
+          return below(`20 random tones: median error of 12 draws, N = ${harmonics}, dB`, limitDb, got);
+        }),
+      ];
+    },
+  },
+];
