@@ -52,7 +52,7 @@ class LongStage {
   constructor({ oversampling, longTaps }: RateConverterDesign, gain: number) {
     this.phases = oversampling / 2;
     // A zero in front of the taps lets the last phase blend into the next slow sample's first.
-    this.width = Math.ceil((longTaps.length + 1) / this.phases);
+    this.width = 4 * Math.ceil((longTaps.length + 1) / (4 * this.phases));
     this.lagTicks = (this.width - 1) * this.phases - (longTaps.length + 1) / 2;
     this.table = new Float64Array((this.phases + 1) * this.width);
     for (let phase = 0; phase <= this.phases; phase++) {
@@ -69,6 +69,16 @@ class LongStage {
     this.sample += whole;
     this.ticks = total - whole * this.phases;
   }
+}
+
+/** `width` is a multiple of 4. Sums that do not wait on each other run side by side in the processor. */
+function rowSum(table: Float64Array, row: number, data: Float64Array, from: number, width: number): number {
+  let total = 0;
+  for (let i = row | 0, j = from | 0, end = (row + width) | 0; i < end; i = (i + 4) | 0, j = (j + 4) | 0) {
+    const front = table[i] * data[j] + table[(i + 1) | 0] * data[(j + 1) | 0];
+    total += front + (table[(i + 2) | 0] * data[(j + 2) | 0] + table[(i + 3) | 0] * data[(j + 3) | 0]);
+  }
+  return total;
 }
 
 class DirectConverter implements RateStream {
@@ -112,15 +122,8 @@ class DirectConverter implements RateStream {
       const tau = blends ? long.ticks - phase : 0;
       const row = phase * width;
       const from = (head + long.sample) | 0;
-      let [here, next] = [0, 0];
-      if (tau === 0) for (let i = 0; i < width; i++) here += table[row + i] * data[from + i];
-      else {
-        for (let i = 0; i < width; i++) {
-          here += table[row + i] * data[from + i];
-          next += table[row + width + i] * data[from + i];
-        }
-      }
-      result[count] = here + tau * (next - here);
+      const here = rowSum(table, row, data, from, width);
+      result[count] = tau === 0 ? here : here + tau * (rowSum(table, row + width, data, from, width) - here);
       long.advance(clock.nextPeriod());
     }
     long.sample -= this.sharp.output.take(long.sample).length;

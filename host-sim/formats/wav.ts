@@ -16,6 +16,8 @@ export interface WavAudio {
 
 /** Writers pad files to a disk block. More than that after the samples, and not a chunk, is audio left uncounted. */
 const LONGEST_PADDING = 4096;
+/** A float this large is stray bytes, and would overflow a filter's sums. */
+const LARGEST_SAMPLE = 1e30;
 
 /** Turns the bytes of a WAV file, in pieces of any size, into samples. */
 export class WavDecoder {
@@ -64,7 +66,7 @@ export class WavDecoder {
   private requireNumbers(channels: Float64Array[], offset: number, format: WavFormat): void {
     for (const [channel, samples] of channels.entries()) {
       for (let i = 0; i < samples.length; i++) {
-        if (Number.isFinite(samples[i])) continue;
+        if (Math.abs(samples[i]) < LARGEST_SAMPLE) continue;
         const at = offset + (i + channel / channels.length) * frameBytes(format);
         const timeS = ((this.framesRead + i) / format.rateHz).toFixed(3);
         throw damagedAt(this.name, Math.round(at), `channel ${channel + 1} holds ${samples[i]} at ${timeS} s`);

@@ -1,0 +1,35 @@
+/** The shaper that audio gets by default. */
+import type { Modulator } from "../../modulator/modulator.js";
+import { designClassic } from "../../modulator/synthesis.js";
+import { InputError } from "../../support/errors.js";
+
+export const LEAST_OSR = 8;
+/** These loops keep their quantizer's input under 1.5 while they hold. */
+export const LOST_AT = 4;
+
+/**
+ * The peak gain sets how loud a signal the loop holds, and the order how much of that gain is turned into quiet. So
+ * the order is high and the gain low: at DSD64, order 8 needs a gain of 1.5 for 152 dB, and then loses hold on a
+ * full-scale square wave at level 0.5. Faster rates have noise to spare, and spend it on a still lower gain.
+ */
+const SHAPERS = [
+  { fromOsr: 256, order: 8, peakGain: 1.2 },
+  { fromOsr: 128, order: 10, peakGain: 1.25 },
+  { fromOsr: 56, order: 12, peakGain: 1.38 },
+  { fromOsr: 36, order: 9, peakGain: 1.36 },
+  { fromOsr: 24, order: 7, peakGain: 1.35 },
+  { fromOsr: 12, order: 5, peakGain: 1.35 },
+  { fromOsr: LEAST_OSR, order: 3, peakGain: 1.35 },
+];
+
+/** A one-bit modulator with its zeros spread over the band, that holds full-scale audio at level 0.5. */
+export function designAudioModulator({ bitRateHz, bandHz }: { bitRateHz: number; bandHz: number }): Modulator {
+  const osr = bitRateHz / (2 * bandHz);
+  const shaper = SHAPERS.find(({ fromOsr }) => osr >= fromOsr);
+  if (!shaper) {
+    throw new InputError(
+      `A band of ${bandHz} Hz needs ${2 * LEAST_OSR * bandHz} bit/s or more, not ${bitRateHz}. Raise the rate, or narrow the band.`,
+    );
+  }
+  return designClassic({ order: shaper.order, peakGain: shaper.peakGain, osr });
+}

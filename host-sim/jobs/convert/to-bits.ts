@@ -1,0 +1,87 @@
+/** Delta-sigma output, as DSF or raw bits. */
+import { designAudioModulator, LOST_AT } from "../../audio/one-bit/audio-modulator.js";
+import { splineFactor } from "../../audio/one-bit/spline.js";
+import { type BitWriter, dsfWriter, rawBitWriter } from "../../formats/bit-writers.js";
+import { sumAbs } from "../../math/vector.js";
+import { ntfImpulseResponse } from "../../modulator/figures.js";
+import { type Modulator, ntfOrder, requireModulator } from "../../modulator/modulator.js";
+import { RUNAWAY } from "../../modulator/simulate.js";
+import { InputError } from "../../support/errors.js";
+import { formatQuantity } from "../../support/quantity.js";
+import { codedBits } from "./coder-pool.js";
+import { DSD64_HZ, requireOnly } from "./options.js";
+import { pinAudio } from "./pin-audio.js";
+import { type BitSource, finalLengthAt, lengthAt } from "./source.js";
+import { type Findings, type Job, resampled } from "./stages.js";
+
+/** A worker takes about as long to start as this many bits take to code. */
+const FEWEST_BITS_FOR_WORKERS = 2e7;
+/** The least oversampling, as bits for a hertz of band, at which one bit is worth hearing. */
+const BITS_A_HERTZ = 32;
+
+export function bitWriter({ source, sink }: Job, format: "dsf" | "raw", bitRateHz: number): BitWriter {
+  if (format === "raw") return rawBitWriter(sink);
+  const { channelCount, speakerMask } = source;
+  return dsfWriter(sink, { bitRateHz, channelCount, speakerMask }, lengthAt(source, bitRateHz));
+}
+
+/** The same bits in another container. */
+async function repack(job: Job, source: BitSource, format: "dsf" | "raw"): Promise<Findings> {
+  const writer = bitWriter(job, format, source.rateHz);
+  for await (const channels of source.pieces) {
+    writer.write(channels);
+    await job.settle();
+  }
+  writer.end(finalLengthAt(source, source.rateHz));
+  return { bitRateHz: source.rateHz };
+}
+
+/** Checks a user's modulator, and gives the quantizer input at which it counts as lost. */
+function lostAtFor(modulator: Modulator): number {
+  requireModulator(modulator);
+  const { levels, centre, ntf, limiter } = modulator;
+  if (levels.join() !== "-1,1") {
+    throw new InputError(
+      `One bit needs the levels -1 and 1, and this shaper has ${levels.length} levels. Design it with --levels 2.`,
+    );
+  }
+  if (centre !== 0)
+    throw new InputError("This is a band-pass shaper, and audio needs a low-pass one. Design it around 0 Hz.");
+  return Math.min(RUNAWAY / 2, LOST_AT * sumAbs(ntfImpulseResponse(ntf)) * Math.max(1, limiter ?? 0));
+}
+
+export async function toBits(job: Job, format: "dsf" | "raw"): Promise<Findings> {
+  const { source, options, log, warnings } = job;
+  requireOnly(options, "delta-sigma output", "method", "modulator");
+  const bitRateHz = options.rateHz ?? (source.format === "wav" ? DSD64_HZ : source.rateHz);
+  const changes = [options.level, options.bandHz, options.compress, options.method, options.modulator];
+  if (source.format !== "wav" && bitRateHz === source.rateHz && changes.every((option) => option === undefined)) {
+    return repack(job, source, format);
+  }
+
+  const audio = pinAudio(job, bitRateHz / BITS_A_HERTZ);
+  const { level, keptHz } = audio;
+  const lostAt = options.modulator ? lostAtFor(options.modulator) : LOST_AT;
+  const modulator = options.modulator ?? designAudioModulator({ bitRateHz, bandHz: audio.bandHz });
+  const bandHz = options.modulator ? bitRateHz / (2 * modulator.osr) : audio.bandHz;
+  if (bandHz < 0.99 * audio.bandHz) {
+    warnings.push(
+      `At this rate the shaper is quiet only up to ${formatQuantity(bandHz, "Hz")}, and the audio reaches ${formatQuantity(audio.bandHz, "Hz")}. Raise the rate, or design it for a lower --osr.`,
+    );
+  }
+  const writer = bitWriter(job, format, bitRateHz);
+  const factor = splineFactor(bitRateHz, keptHz);
+  const bitCount = (): number => finalLengthAt(source, bitRateHz);
+  const knots = resampled(source, audio, { toHz: bitRateHz / factor, bandHz: keptHz }, () =>
+    Math.ceil(bitCount() / factor),
+  );
+  const setup = { modulator, channelCount: source.channelCount, factor, level, lostAt, seed: options.seed ?? 1 };
+  const workers = options.workers ?? (lengthAt(source, bitRateHz) ?? Infinity) >= FEWEST_BITS_FOR_WORKERS;
+  for await (const { channels, overloads } of codedBits(knots.pieces, setup, { workers, bitCount })) {
+    writer.write(channels);
+    for (const { channel, bit } of overloads) log.note(channel, bit / bitRateHz);
+    await job.settle();
+  }
+  writer.end(bitCount());
+  return { method: "delta-sigma", bitRateHz, level, bandHz, order: ntfOrder(modulator.ntf) };
+}
