@@ -1,13 +1,13 @@
 /** The one module that calls the DeviceScript command line: its compiler, its VM and its flasher. */
 import { spawn } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
+import { type FileTree, writeTree } from "../support/folder.js";
 
-/** File contents by path, with `/` between folders. */
-export type FileTree = Record<string, string | Uint8Array>;
+export type { FileTree };
 
 export const ENTRY = "src/main.ts";
 /** Where the compiler leaves the bytecode. */
@@ -45,10 +45,7 @@ export function runDeviceScript(args: readonly string[], folder: string): Promis
 export async function inScratchProject<T>(files: FileTree, job: (folder: string) => Promise<T>): Promise<T> {
   const folder = mkdtempSync(join(tmpdir(), "pinwave-"));
   try {
-    for (const [path, content] of Object.entries({ "devsconfig.json": "{}\n", ...files })) {
-      mkdirSync(dirname(join(folder, path)), { recursive: true });
-      writeFileSync(join(folder, path), content);
-    }
+    writeTree(folder, { "devsconfig.json": "{}\n", ...files });
     return await job(folder);
   } finally {
     rmSync(folder, { recursive: true, force: true });

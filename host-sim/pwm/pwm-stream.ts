@@ -1,6 +1,6 @@
 /** Samples in, whole-tick pulses out: the cascade corrector followed by the sliding edge search. */
 import { joined } from "../math/vector.js";
-import { CascadeCorrector } from "./corrector/cascade.js";
+import { CascadeCorrector, type CascadeOptions } from "./corrector/cascade.js";
 import { EdgeStream } from "./edge-search/window.js";
 import { pulseEdges } from "./pulses.js";
 
@@ -14,6 +14,12 @@ export interface PwmStreamOptions {
   readonly beamWidth?: number;
 }
 
+/** The cascade that suits a pin whose band is this share of its carrier. */
+export function cascadeForBand(share: number): CascadeOptions {
+  // Far below half the carrier the Jacobian is nearer to the identity than to its own diagonal.
+  return share < 0.15 ? { levels: 2, length: 41, jacobian: "free", taper: "smooth" } : { levels: 2, taper: "halved" };
+}
+
 /** Takes one sample, from -1 to 1, for each carrier period. Pulse n is centred near (n + 1/2) * ticksPerPulse. */
 export class PwmStream {
   private readonly corrector: CascadeCorrector;
@@ -25,10 +31,7 @@ export class PwmStream {
     const share = bandHz / carrierHz;
     this.ticksPerPulse = ticksPerPulse;
     this.search = new EdgeStream({ band: share / ticksPerPulse, ticksPerPulse, dutySwing: peak / 2, beamWidth }, -1);
-    // Far below half the carrier the Jacobian is nearer to the identity than to its own diagonal.
-    this.corrector = new CascadeCorrector(
-      share < 0.15 ? { levels: 2, length: 41, jacobian: "free", taper: "smooth" } : { levels: 2, taper: "halved" },
-    );
+    this.corrector = new CascadeCorrector(cascadeForBand(share));
   }
 
   /** Pulses so far that the signal drove to the full period or to nothing. */

@@ -1,6 +1,7 @@
 /** One period of a band-limited signal, as Fourier coefficients: x(t) = c[0] + the sum of 2 Re(c[k] e^(2 pi j k t)). */
 import { type ComplexArray, complexArray } from "../math/complex.js";
-import { fft, inverseFft } from "../math/fft.js";
+import { fft, inverseFft, nextPowerOfTwo } from "../math/fft.js";
+import { maxAbs } from "../math/vector.js";
 import { InputError, requireFinite } from "../support/errors.js";
 import type { ToneSignal } from "./signal.js";
 
@@ -68,4 +69,18 @@ export function periodicPower({ re, im }: PeriodicSignal): number {
 /** A signal that runs from -1 to 1, as the duty that runs from 0 to 1. */
 export function asDuty({ re, im }: PeriodicSignal): PeriodicSignal {
   return { re: re.map((value, k) => (value + Number(k === 0)) / 2), im: im.map((value) => value / 2) };
+}
+
+/** The signal `turns` of a period later, so that it shows at t what it showed at t - turns. */
+export function periodicDelayed({ re, im }: PeriodicSignal, turns: number): PeriodicSignal {
+  const angle = (k: number): number => 2 * Math.PI * k * turns;
+  return {
+    re: re.map((value, k) => value * Math.cos(angle(k)) + im[k] * Math.sin(angle(k))),
+    im: im.map((value, k) => value * Math.cos(angle(k)) - re[k] * Math.sin(angle(k))),
+  };
+}
+
+/** The largest magnitude, to within a part in a thousand for tones and a few in a hundred for a full band of noise. */
+export function periodicPeak(signal: PeriodicSignal): number {
+  return maxAbs(periodicSamples(signal, nextPowerOfTwo(Math.max(1 << 14, 8 * signal.re.length))));
 }

@@ -1,0 +1,135 @@
+import { join, parse } from "node:path";
+import type { Command } from "commander";
+import { describeDesign } from "../jobs/make/describe.js";
+import type { Design } from "../jobs/make/design.js";
+import { make, REPORT_FILE } from "../jobs/make/make.js";
+import { PLAYERS } from "../jobs/make/players/players.js";
+import { DEFAULT_BOARD, findBoard } from "../pin/board.js";
+import { edgesPerSecond } from "../pin/faults.js";
+import { FILTER_FORMS, type OutputFilter, parseOutputFilter } from "../signal/output-filter.js";
+import { isSignalName } from "../signal/sources.js";
+import { addCompressFlags, type CompressFlags, compressSettings } from "./compress-flags.js";
+import { examples, level, nonNegative, parsedBy, positive, quantity, seed } from "./options.js";
+import { type CommonFlags, columns, printResult, printWarnings, quoted, withProgress } from "./output.js";
+
+interface Flags extends CommonFlags, CompressFlags {
+  board?: string;
+  pin?: string;
+  player?: string;
+  method?: string;
+  band?: number;
+  level?: number;
+  bitRate?: number;
+  carrier?: number;
+  ntf?: string;
+  mismatch?: number;
+  jitter?: number;
+  filter?: OutputFilter;
+  seed?: number;
+  channel?: string;
+  rate?: number;
+  start?: number;
+  duration?: number;
+  out?: string;
+}
+
+function defaultFolder(signal: string): string {
+  const name = isSignalName(signal) ? signal : parse(signal).name;
+  return `pinwave-${
+    name
+      .replace(/[^\p{L}\p{N}.]+/gu, "-")
+      .slice(0, 60)
+      .replace(/^[-.]+|[-.]+$/g, "") || "signal"
+  }`;
+}
+
+function resultJson(design: Design, folder: string, files: string[]): object {
+  const { board, pin, player, method, waveform, carrierHz, bandHz, prediction, pauses, faults, comparison, warnings } =
+    design;
+  return {
+    board,
+    pin,
+    player,
+    method,
+    bitRateHz: waveform.tickRateHz,
+    carrierHz,
+    bandHz,
+    ...prediction,
+    tones: design.terms,
+    ordinarySinadDb: design.ordinary?.sinadDb ?? null,
+    edgesPerSecond: edgesPerSecond(waveform),
+    gapless: pauses === null,
+    pauses: pauses && {
+      perPass: pauses.atTicks.length,
+      typicalS: pauses.typicalS,
+      longestS: pauses.longestS,
+      sinadDb: pauses.sinadDb,
+    },
+    faults,
+    comparison,
+    settings: design.settings,
+    warnings,
+    folder,
+    files,
+  };
+}
+
+async function run(signal: string, flags: Flags): Promise<void> {
+  const { board, pin, player, method, level, ntf, filter, seed, channel } = flags;
+  const folder = flags.out ?? defaultFolder(signal);
+  const options = {
+    ...{ board, pin, player, method, level, ntf, filter, seed, channel },
+    bandHz: flags.band,
+    bitRateHz: flags.bitRate,
+    carrierHz: flags.carrier,
+    mismatchS: flags.mismatch,
+    jitterS: flags.jitter,
+    rateHz: flags.rate,
+    startS: flags.start,
+    durationS: flags.duration,
+    compress: compressSettings(flags),
+  };
+  const { design, files } = await withProgress((progress) => make(signal, folder, { ...options, progress }));
+  printWarnings(design.warnings);
+  printResult(flags, resultJson(design, folder, files), () =>
+    columns([
+      ...describeDesign(design, findBoard(design.board)),
+      ["Report", join(folder, REPORT_FILE)],
+      ["Next", `pinwave flash ${quoted(folder)}`],
+    ]),
+  );
+}
+
+export function register(command: Command): void {
+  command
+    .argument(
+      "<signal>",
+      "sine:1k, sine:60@0.4+sine:7k@0.1, square:, triangle:, saw:, dc:0.2, clock:1M, or a WAV or CSV file",
+    )
+    .option("--board <id>", `a board from \`pinwave boards\` (default: ${DEFAULT_BOARD})`)
+    .option("--pin <name>", "the output pin, such as GP3")
+    .option(
+      "--player <name>",
+      `${PLAYERS.map(({ name }) => name).join(", ")} (default: burst or stream, to suit the signal)`,
+    )
+    .option("--method <name>", "a method from `pinwave methods` (default: auto, the best under the pin's faults)")
+    .option(
+      "--band <Hz>",
+      "the band to keep clean (default: 20k; less for slow signals and long recordings)",
+      positive("Hz"),
+    )
+    .option("--level <level>", "the amplitude, or a recording's peak; 1 is full swing (default: 0.5)", level)
+    .option("--bit-rate <rate>", "use the board's rate nearest to this", positive("bit/s"))
+    .option("--carrier <Hz>", "the PWM carrier", positive("Hz"))
+    .option("--ntf <file>", "a modulator from `pinwave design ntf`")
+    .option("--mismatch <time>", "how much later the pin rises than it falls (default: 1ns)", quantity("s"))
+    .option("--jitter <time>", "rms jitter of each edge (default: 0)", nonNegative("s"))
+    .option("--filter <parts>", `predict behind ${FILTER_FORMS}`, parsedBy(parseOutputFilter))
+    .option("--seed <number>", "for searches that draw random numbers (default: 1)", seed)
+    .option("--channel <name>", "a file's channel, by name or number from 1")
+    .option("--rate <Hz>", "the sample rate of a CSV file with no time column", positive("Hz"))
+    .option("--start <time>", "where to start in a recording", nonNegative("s"))
+    .option("--duration <time>", "how much of it to take", positive("s"));
+  addCompressFlags(command).option("--out <folder>", "where to write (default: pinwave-SIGNAL)").action(run);
+  examples(command, "make sine:1k --board pico", "make sine:50 --band 400", "make speech.wav --band 4k --out speech");
+}

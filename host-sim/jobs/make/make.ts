@@ -1,0 +1,124 @@
+/** The main job: a signal in; a table, its prediction, its firmware and its report out. */
+import { basename, join } from "node:path";
+import { waveformVcd } from "../../formats/vcd-writer.js";
+import { DEFAULT_BOARD, findBoard, findPin, listBoards, pinName } from "../../pin/board.js";
+import { USUAL_PIN } from "../../pin/faults.js";
+import { DEFAULT_LEVEL, isSignalName, parseSignalTerms } from "../../signal/sources.js";
+import type { Waveform } from "../../signal/waveform.js";
+import { InputError, requireInteger, requirePositive, requireRange } from "../../support/errors.js";
+import { requireWritable, writeFolder } from "../../support/folder.js";
+import { formatDb, formatQuantity } from "../../support/quantity.js";
+import { loadRecording, requireNoFileOptions } from "../load-signal.js";
+import type { Design, Job, MakeOptions, Source } from "./design.js";
+import { DESIGN_FILE, designFileText } from "./design-file.js";
+import { findPlayer } from "./players/players.js";
+import { suitedSpiPlayer } from "./players/spi-players.js";
+import { designReport } from "./report.js";
+
+const VCD_FILE = "pin.vcd";
+export const REPORT_FILE = "report.html";
+const POOR_SINAD_DB = 30;
+
+function checkNumbers({ level, bandHz, bitRateHz, carrierHz, mismatchS, jitterS, seed }: MakeOptions): void {
+  for (const [name, value] of Object.entries({ level, band: bandHz, "bit rate": bitRateHz, carrier: carrierHz })) {
+    if (value !== undefined) requirePositive(`The ${name}`, value);
+  }
+  requireRange("The level", level ?? 1, 0, 1);
+  requireRange("The mismatch, in seconds (write 1ns),", mismatchS ?? 0, -1e-3, 1e-3);
+  requireRange("The jitter, in seconds (write 50ps),", jitterS ?? 0, 0, 1e-3);
+  requireInteger("The seed", seed ?? 0, 0);
+}
+
+function readSource(signal: string, options: MakeOptions): { source: Source; warnings: readonly string[] } {
+  if (!isSignalName(signal)) {
+    const { signal: source, warnings } = loadRecording(signal, options.level ?? DEFAULT_LEVEL, options);
+    return { source, warnings };
+  }
+  requireNoFileOptions(signal, options);
+  if (options.durationS !== undefined)
+    throw new InputError(`--duration is for a recording, and ${signal} plays for ever. Leave it out.`);
+  return { source: { kind: "terms", terms: parseSignalTerms(signal) }, warnings: [] };
+}
+
+function qualityWarnings({ prediction: { sinadDb }, waveform, faults }: Design): string[] {
+  const tickS = 1 / waveform.tickRateHz;
+  return [
+    ...(sinadDb !== null && sinadDb < POOR_SINAD_DB
+      ? [`SINAD is only ${formatDb(sinadDb)}. A narrower --band, a faster clock or a shorter signal would raise it.`]
+      : []),
+    ...(Math.abs(faults.mismatchS) > tickS
+      ? [
+          `The mismatch is longer than a tick of ${formatQuantity(tickS, "s")}, so a real pin may swallow the shortest pulses. The prediction keeps them.`,
+        ]
+      : []),
+  ];
+}
+
+async function plan(signal: string, options: MakeOptions): Promise<{ design: Design; ordinaryWaveform?: Waveform }> {
+  checkNumbers(options);
+  const { progress = (): void => {}, mismatchS = USUAL_PIN.mismatchS, jitterS = 0, filter = null, seed = 1 } = options;
+  const board = findBoard(options.board ?? DEFAULT_BOARD);
+  const { source, warnings } = readSource(signal, options);
+  const player =
+    options.player === undefined ? suitedSpiPlayer(board, { options, source }) : findPlayer(options.player);
+  const legal = player.pins(board, options);
+  if (legal.length === 0) {
+    const able = listBoards().filter((other) => player.pins(other, options).length > 0);
+    throw new InputError(
+      `The ${player.name} player does not run on the ${board.id}. Choose another --player, or a --board from ${able.map(({ id }) => id).join(", ")}.`,
+    );
+  }
+  const gpio = findPin(board, options.pin, legal, `the ${player.name} player`);
+  const job: Job = { options, source, board, gpio, faults: { mismatchS, jitterS, filter }, seed, progress };
+  const { ordinaryWaveform, ...planned } = await player.plan(job);
+  // File names only: a design is shared, and must not depend on where it was made.
+  const request = {
+    signal: source.kind === "samples" ? basename(signal) : signal,
+    ...options,
+    ntf: options.ntf && basename(options.ntf),
+    seed,
+    progress: undefined,
+  };
+  const design = {
+    request,
+    board: board.id,
+    pin: pinName(board, gpio),
+    gpio,
+    player: player.name,
+    faults: job.faults,
+    ...planned,
+  };
+  return {
+    design: { ...design, warnings: [...warnings, ...planned.warnings, ...qualityWarnings(design)] },
+    ordinaryWaveform,
+  };
+}
+
+/** Designs the waveform for `signal`, a name such as `sine:1k` or the path of a WAV or CSV file. It writes nothing. */
+export async function designWaveform(signal: string, options: MakeOptions = {}): Promise<Design> {
+  return (await plan(signal, options)).design;
+}
+
+export interface Made {
+  readonly design: Design;
+  /** The paths written. */
+  readonly files: string[];
+}
+
+/** Designs the waveform, and writes `folder` with its design, edges, report and firmware. */
+export async function make(signal: string, folder: string, options: MakeOptions = {}): Promise<Made> {
+  requireWritable(folder, [DESIGN_FILE, VCD_FILE, REPORT_FILE]);
+  const { design, ordinaryWaveform } = await plan(signal, options);
+  const board = findBoard(design.board);
+  options.progress?.("building the firmware", 0);
+  // The compiler runs in a process of its own, so the report is drawn meanwhile.
+  const building = findPlayer(design.player).firmware(design, board);
+  const files = {
+    [DESIGN_FILE]: designFileText(design),
+    [VCD_FILE]: waveformVcd(design.waveform),
+    [REPORT_FILE]: designReport(design, board, ordinaryWaveform),
+    ...(await building),
+  };
+  writeFolder(folder, files);
+  return { design, files: Object.keys(files).map((name) => join(folder, name)) };
+}

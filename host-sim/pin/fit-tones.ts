@@ -1,0 +1,58 @@
+/** Table lengths in which every tone completes whole cycles, close to its asked frequency. */
+
+export const TONE_TOLERANCE = 1e-3;
+
+export interface LengthLimits {
+  /** A table's length is a multiple of this. */
+  readonly stepTicks: number;
+  /** Tables are made about this long, and longer only if the tones need it. */
+  readonly usualTicks: number;
+  readonly mostTicks: number;
+}
+
+export interface ToneFit {
+  readonly lengthTicks: number;
+  /** The true frequency of each tone. */
+  readonly tonesHz: readonly number[];
+  /** The largest relative shift among them. */
+  readonly shift: number;
+}
+
+function fitAt(
+  cyclesOfLowest: number,
+  tonesHz: readonly number[],
+  tickRateHz: number,
+  { stepTicks, mostTicks }: LengthLimits,
+): ToneFit {
+  const lowestHz = Math.min(...tonesHz);
+  const cycles = tonesHz.map((hz) => Math.round((cyclesOfLowest * hz) / lowestHz));
+  const periodsS = cycles.map((count, i) => count / tonesHz[i]);
+  const ticks = (tickRateHz * (Math.min(...periodsS) + Math.max(...periodsS))) / 2;
+  const lengthTicks =
+    stepTicks * Math.max(1, Math.min(Math.floor(mostTicks / stepTicks), Math.round(ticks / stepTicks)));
+  const trueHz = cycles.map((count) => (count * tickRateHz) / lengthTicks);
+  // Two different tones must not fall on one line.
+  const merged = new Set(cycles).size < new Set(tonesHz).size;
+  return {
+    lengthTicks,
+    tonesHz: trueHz,
+    shift: merged ? Infinity : Math.max(...trueHz.map((hz, i) => Math.abs(hz / tonesHz[i] - 1))),
+  };
+}
+
+/**
+ * The truest fit among the longer tables up to the usual length; else the shortest within the tolerance; else the truest
+ * of all. Null if not even one cycle fits, or the tones cannot be told apart.
+ */
+export function fitTones(tonesHz: readonly number[], tickRateHz: number, limits: LengthLimits): ToneFit | null {
+  if (tonesHz.length === 0) return { lengthTicks: limits.usualTicks, tonesHz, shift: 0 };
+  const cyclesIn = (ticks: number): number =>
+    Math.floor((Math.min(...tonesHz) * ticks * (1 + TONE_TOLERANCE)) / tickRateHz);
+  const truest = (fits: ToneFit[]): ToneFit | null =>
+    fits.reduce<ToneFit | null>((best, fit) => (fit.shift <= (best?.shift ?? 1) + 1e-12 ? fit : best), null);
+  const fits = Array.from({ length: cyclesIn(limits.mostTicks) }, (_, i) => fitAt(i + 1, tonesHz, tickRateHz, limits));
+  const good = fits.filter((fit) => fit.shift <= TONE_TOLERANCE);
+  const usual = good.filter((fit) => fit.lengthTicks <= limits.usualTicks);
+  const longest = usual.at(-1)?.lengthTicks ?? 0;
+  return truest(usual.filter((fit) => fit.lengthTicks >= 0.7 * longest)) ?? good[0] ?? truest(fits);
+}
