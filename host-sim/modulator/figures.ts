@@ -28,7 +28,7 @@ const LONGEST_RESPONSE = 1 << 21;
 function searchGrid(ntf: Ntf, from: number, to: number): number[] {
   const even = linspace(from, to, 129 + Math.ceil(16 * ntfOrder(ntf) * (to - from)));
   const nearPoles = ("poles" in ntf ? ntf.poles : []).flatMap((pole) =>
-    linspace(-4, 4, 17).map((step) => (C.arg(pole) + step * (1 - C.abs(pole))) / (2 * Math.PI)),
+    linspace(-6, 6, 25).map((step) => (C.arg(pole) + Math.sinh(step) * (1 - C.abs(pole))) / (2 * Math.PI)),
   );
   return [...new Set([...even, ...nearPoles.filter((f) => f > from && f < to)])].sort((a, b) => a - b);
 }
