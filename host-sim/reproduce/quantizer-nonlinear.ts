@@ -2,10 +2,11 @@
 import { assessQuantizedLoop, type LoopModel } from "../control/nonlinear/assess.js";
 import { maxAbs, sum } from "../math/vector.js";
 import type { Case, Check } from "./case.js";
+import { near } from "./near.js";
 
 const gain = (x1: number): number => 0.01 * (1 + 1 / (x1 ** 4 + 0.1));
 
-export const FIRST_EXAMPLE: LoopModel = {
+const FIRST_EXAMPLE: LoopModel = {
   drift: ([x1, x2]) => [
     x1 + 0.1 * x2 + 0.4 * Math.exp(-Math.abs(x2)) * Math.cos(x1) ** 3,
     0.2 * x1 + 1.1 * x2 + 0.4 * Math.exp(-Math.abs(x1)) * Math.sqrt(Math.abs(Math.cos(x1))),
@@ -40,24 +41,20 @@ export const SECOND_EXAMPLE: LoopModel = {
   ],
 };
 
-function row(name: string, published: number | null, expected: number, got: number, tolerance: number): Check {
-  return { case: name, published, expected, got, tolerance };
-}
-
 function firstExample(): Check[] {
   const { limit, verdicts, runs } = assessQuantizedLoop(FIRST_EXAMPLE, { forms: ["copy", "plain"] });
   const [{ history, outputs, idealOutputs }] = runs;
   const applied = history.map((sample) => sample.applied[0]);
   const misses = [0, -2, -4, -4, -4, -2, -4, -4, -2, -4, -4, -4].filter((value, n) => value !== applied[n]);
   return [
-    row("Example 1: the limit E", 0.2695, 0.2695, limit.peakError, 1e-9),
-    row("Example 1: peak error", 0.2565, 0.256474, verdicts[0].peakError, 5e-5),
-    row("Example 1: wrong values among the first twelve", null, 0, misses.length, 0),
-    row("Example 1: sum of the first 75 values", null, -206, sum(applied.slice(0, 75)), 0),
-    row("Example 1: ideal output at sample 1", null, 0.940812, idealOutputs[1][0], 1e-6),
-    row("Example 1: ideal output at sample 2", null, 1.113756, idealOutputs[2][0], 1e-6),
-    row("Example 1: error at sample 1", null, -0.196, outputs[1][0] - idealOutputs[1][0], 1e-6),
-    row("Example 1: peak error of plain rounding", null, 0.438239, verdicts[1].peakError, 1e-5),
+    near("Example 1: the limit E", 0.2695, limit.peakError, 1e-9, { published: 0.2695 }),
+    near("Example 1: peak error", 0.256474, verdicts[0].peakError, 5e-5, { published: 0.2565 }),
+    near("Example 1: wrong values among the first twelve", 0, misses.length, 0),
+    near("Example 1: sum of the first 75 values", -206, sum(applied.slice(0, 75)), 0),
+    near("Example 1: ideal output at sample 1", 0.940812, idealOutputs[1][0], 1e-6),
+    near("Example 1: ideal output at sample 2", 1.113756, idealOutputs[2][0], 1e-6),
+    near("Example 1: error at sample 1", -0.196, outputs[1][0] - idealOutputs[1][0], 1e-6),
+    near("Example 1: peak error of plain rounding", 0.438239, verdicts[1].peakError, 1e-5),
   ];
 }
 
@@ -65,15 +62,18 @@ function secondExample(): Check[] {
   const { limit, verdicts, runs } = assessQuantizedLoop(SECOND_EXAMPLE, { forms: ["measured", "copy"] });
   const [observed] = assessQuantizedLoop({ ...SECOND_EXAMPLE, guess: [0, 0] }, { forms: ["observer"] }).verdicts;
   return [
-    row("Example 2: the limit E", 5, 5, limit.peakError, 0),
+    near("Example 2: the limit E", 5, limit.peakError, 0, { published: 5 }),
     // The quantized loop is chaotic, so only the bound carries over from one implementation to another.
-    { ...row("Example 2: peak error with the state measured", 5, 5, verdicts[0].peakError, 0), bound: "at-most" },
+    near("Example 2: peak error with the state measured", 5, verdicts[0].peakError, 0, {
+      published: 5,
+      bound: "at-most",
+    }),
     {
-      ...row("Example 2: peak error of the model copy", 5, 5.1, maxAbs(runs[1].errors), 0),
+      ...near("Example 2: peak error of the model copy", 5.1, maxAbs(runs[1].errors), 0, { published: 5 }),
       bound: "at-least",
       disagreement: "In floating point the copy drifts from the state, and the error passes the paper's bound.",
     },
-    { ...row("Example 2: peak error with an observer", 15, 15, observed.peakError, 0), bound: "at-most" },
+    near("Example 2: peak error with an observer", 15, observed.peakError, 0, { published: 15, bound: "at-most" }),
   ];
 }
 

@@ -9,6 +9,7 @@ import { hardestQuantizerInput, runQuantizer } from "../control/linear/trial.js"
 import { impulseNorm } from "../math/impulse-norm.js";
 import { tabulate } from "../math/vector.js";
 import type { Case, Check } from "./case.js";
+import { near } from "./near.js";
 
 const NUMERATORS = { P1: [1, 20], P2: [1], P3: [1, -5] };
 type PlantName = keyof typeof NUMERATORS;
@@ -18,10 +19,6 @@ function problemOf(name: PlantName, levelCount: number): QuantizerProblem {
     plant: sampledPlant({ numerator: NUMERATORS[name], denominator: [1, 3, 2] }, 10),
     levelCount,
   });
-}
-
-function row(name: string, published: number | null, expected: number, got: number, tolerance: number): Check {
-  return { case: name, published, expected, got, tolerance };
 }
 
 function printedFilter(): Check[] {
@@ -36,11 +33,11 @@ function printedFilter(): Check[] {
   );
   const worst = runQuantizer(quantizer, hardestQuantizerInput(quantizer));
   return [
-    row("Printed filter, P1, 2 levels: psi", 0.937, 0.93722, quantizer.feedbackNorm, 5e-4),
-    row("Printed filter: step", 1.882, 1.88186, quantizer.step, 5e-4),
-    row("Printed filter: guaranteed error", 0.757, 0.75743, quantizer.peakError, 5e-4),
-    row("Printed filter: peak error for two tones", null, 0.6, tones.peakError, 1e-3),
-    row("Printed filter: peak error for the worst input", null, 0.75743, worst.peakError, 1e-4),
+    near("Printed filter, P1, 2 levels: psi", 0.93722, quantizer.feedbackNorm, 5e-4, { published: 0.937 }),
+    near("Printed filter: step", 1.88186, quantizer.step, 5e-4, { published: 1.882 }),
+    near("Printed filter: guaranteed error", 0.75743, quantizer.peakError, 5e-4, { published: 0.757 }),
+    near("Printed filter: peak error for two tones", 0.6, tones.peakError, 1e-3),
+    near("Printed filter: peak error for the worst input", 0.75743, worst.peakError, 1e-4),
   ];
 }
 
@@ -51,20 +48,16 @@ function plantInverse(): Check[] {
   const bracket = impulseNorm({ ...ntfShaping(ntf), d: [[0]] }, 1);
   const error = (levelCount: number): number => analyseQuantizer({ ...problem, levelCount }, ntf).peakError;
   return [
-    row("Plant inverse, P1: psi", 2.4176, 2.417648, quantizer.feedbackNorm, 1e-4),
-    row("Plant inverse, 2 levels: feasible", 0, 0, Number(certify({ ...problem, levelCount: 2 }, ntf) !== null), 0),
-    row("Plant inverse, 4 levels: error", 0.1116, 0.111648, error(4), 1e-4),
-    row("Plant inverse, 8 levels: error", 0.0316, 0.031647, error(8), 1e-4),
-    row("Plant inverse, 16 levels: error", 0.013, 0.013007, error(16), 1e-4),
-    row(
-      "Plant inverse: ellipsoid bound on psi",
-      null,
-      2.54046,
-      ellipsoidBoundsOf(quantizer)?.feedbackNorm ?? NaN,
-      1e-4,
-    ),
-    row("Plant inverse: psi from below, two terms", null, 2.400727, bracket.least, 1e-4),
-    row("Plant inverse: psi from above, two terms", null, 2.417648, bracket.most, 1e-4),
+    near("Plant inverse, P1: psi", 2.417648, quantizer.feedbackNorm, 1e-4, { published: 2.4176 }),
+    near("Plant inverse, 2 levels: feasible", 0, Number(certify({ ...problem, levelCount: 2 }, ntf) !== null), 0, {
+      published: 0,
+    }),
+    near("Plant inverse, 4 levels: error", 0.111648, error(4), 1e-4, { published: 0.1116 }),
+    near("Plant inverse, 8 levels: error", 0.031647, error(8), 1e-4, { published: 0.0316 }),
+    near("Plant inverse, 16 levels: error", 0.013007, error(16), 1e-4, { published: 0.013 }),
+    near("Plant inverse: ellipsoid bound on psi", 2.54046, ellipsoidBoundsOf(quantizer)?.feedbackNorm ?? NaN, 1e-4),
+    near("Plant inverse: psi from below, two terms", 2.400727, bracket.least, 1e-4),
+    near("Plant inverse: psi from above, two terms", 2.417648, bracket.most, 1e-4),
   ];
 }
 
@@ -72,7 +65,7 @@ function linearProgram(name: PlantName, levelCount: number, expected: number): C
   return {
     run: async () => {
       const { peakError } = await designQuantizer(problemOf(name, levelCount));
-      return [row(`Linear program, ${name}, ${levelCount} levels: error`, null, expected, peakError, 1e-3 * expected)];
+      return [near(`Linear program, ${name}, ${levelCount} levels: error`, expected, peakError, 1e-3 * expected)];
     },
   };
 }
@@ -86,8 +79,8 @@ function swarm(name: PlantName, levelCount: number, published: number): Case {
       const { peakError } = await designQuantizer({ ...problem, method: "swarm" });
       const title = `Swarm, ${name}, ${levelCount} levels`;
       return [
-        { ...row(`${title}: error`, published, published, peakError, 0.01 * published), bound: "at-most" },
-        { ...row(`${title}: error over the linear program's`, null, 1, peakError / floor, 1e-6), bound: "at-least" },
+        near(`${title}: error`, published, peakError, 0.01 * published, { published, bound: "at-most" }),
+        near(`${title}: error over the linear program's`, 1, peakError / floor, 1e-6, { bound: "at-least" }),
       ];
     },
   };
@@ -101,13 +94,9 @@ function alternating(name: PlantName, levelCount: number, published: number, exp
       const problem = problemOf(name, levelCount);
       const [last] = alternatingFilters(problem, { startShare: 0.5 }).slice(-1);
       const { peakError } = analyseQuantizer(problem, shapingNtf(last));
-      const check = row(
-        `Alternating, ${name}, ${levelCount} levels: error`,
+      const check = near(`Alternating, ${name}, ${levelCount} levels: error`, expected, peakError, 0.01 * expected, {
         published,
-        expected,
-        peakError,
-        0.01 * expected,
-      );
+      });
       return [{ ...check, disagreement: "The result depends on the start, which the paper does not state." }];
     },
   };
