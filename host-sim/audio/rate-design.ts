@@ -1,7 +1,8 @@
 /** A rate converter's two filters, from an error target. */
 import { gcd } from "../math/special.js";
+import { type EquirippleFilter, type EquirippleSpec, equirippleLowpass } from "../signal/equiripple.js";
 import { kaiserLowpass } from "../signal/fir.js";
-import { InputError, requirePositive, requireRange } from "../support/errors.js";
+import { InputError, requireInteger, requirePositive, requireRange } from "../support/errors.js";
 import type { RateConverterDesign, RateForm, RatePair } from "./rate-converter.js";
 import { type RateKernel, sizeRateConverter } from "./rate-sizing.js";
 
@@ -72,4 +73,42 @@ export function designRateConverter(target: RateTarget): RateConverterDesign {
       ? [1]
       : kaiserLowpass({ pass: stopHz / fastHz, stop: (2 * lockedHz - stopHz) / fastHz, attenuationDb });
   return { form, kernel, oversampling, sharpTaps: sharpFilter(target, 2 * lockedHz), longTaps };
+}
+
+export interface EquirippleConverterOptions extends RatePair {
+  readonly form: RateForm;
+  readonly kernel?: RateKernel;
+  /** N, an even number of 4 or more; 128 if absent. */
+  readonly oversampling?: number;
+  /** The pass band over the lower rate; 20/44.1 if absent. */
+  readonly passShare?: number;
+  /** By default each filter has the thesis's length, 122 or 751, in proportion to its transition band. */
+  readonly sharp?: Partial<Pick<EquirippleSpec, "length" | "stopWeight">>;
+  readonly long?: Partial<Pick<EquirippleSpec, "length" | "stopWeight">>;
+}
+
+/** The converter as the thesis built it (section 2.5): two short equiripple filters, fit for a small processor. */
+export function designEquirippleConverter(
+  options: EquirippleConverterOptions,
+): RateConverterDesign & { readonly sharp: EquirippleFilter; readonly long: EquirippleFilter } {
+  const { fromHz, toHz, form, kernel = "linear", oversampling = 128, passShare = FLAT_SHARE } = options;
+  bandEdges(options);
+  requireInteger("Half the oversampling", oversampling / 2, 2);
+  requireRange("The pass band's share of the rate", passShare, 0.01, WIDEST_SHARE);
+  // Edges are in units of the locked rate. If the other rate is lower, the sharp filter must stop at half of that.
+  const lower = Math.min(1, form === "direct" ? toHz / fromHz : fromHz / toHz);
+  const [pass, stop] = [passShare * lower, lower < 1 ? lower / 2 : 1 - passShare];
+  const sharp = equirippleLowpass({
+    length: options.sharp?.length ?? Math.round((122 * (1 - 2 * FLAT_SHARE)) / (stop - pass)),
+    stopWeight: options.sharp?.stopWeight ?? 1450,
+    pass: pass / 2,
+    stop: stop / 2,
+  });
+  const long = equirippleLowpass({
+    length: options.long?.length ?? Math.round((751 * oversampling) / 128),
+    stopWeight: options.long?.stopWeight ?? 3000,
+    pass: passShare / oversampling,
+    stop: (1 + passShare) / oversampling,
+  });
+  return { form, kernel, oversampling, sharpTaps: sharp.taps, longTaps: long.taps, sharp, long };
 }

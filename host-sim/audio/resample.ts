@@ -1,5 +1,5 @@
 /** From one sample rate to any other, in one call or as a stream. */
-import { modulo } from "../math/special.js";
+import { clamp, modulo } from "../math/special.js";
 import { tabulate } from "../math/vector.js";
 import { InputError, requireFinite, requireInteger } from "../support/errors.js";
 import { BlockFilter } from "./block-filter.js";
@@ -59,6 +59,8 @@ export interface ResampleOptions extends RateTarget {
   readonly loopLength?: number;
   /** Filters to use, in place of ones designed for the target. */
   readonly design?: RateConverterDesign;
+  /** Holds the output within -1 to 1. Peaks between the input's samples may pass full scale. */
+  readonly saturate?: boolean;
 }
 
 function runThrough(stream: RateStream, samples: Float64Array, length: number): Float64Array {
@@ -84,6 +86,12 @@ function runThrough(stream: RateStream, samples: Float64Array, length: number): 
   return result;
 }
 
+function resampleOnce(input: Float64Array, options: ResampleOptions): Float64Array {
+  const { fromHz, toHz, design } = options;
+  const stream = design ? rateConverter(design, steadyClock(design, options)) : resamplers(options)();
+  return runThrough(stream, input, Math.round((input.length * toHz) / fromHz));
+}
+
 function resampleLoop(samples: Float64Array, options: ResampleOptions, length: number): Float64Array {
   requireInteger("The loop's length", length, 1);
   if (samples.length === 0) throw new InputError("A loop needs at least one sample.");
@@ -101,8 +109,7 @@ export function resample(samples: ArrayLike<number>, options: ResampleOptions): 
   bandEdges(options);
   requireFinite("The signal", samples);
   const input = samples instanceof Float64Array ? samples : Float64Array.from(samples);
-  const { fromHz, toHz, loopLength, design } = options;
-  if (loopLength !== undefined) return resampleLoop(input, options, loopLength);
-  const stream = design ? rateConverter(design, steadyClock(design, options)) : resamplers(options)();
-  return runThrough(stream, input, Math.round((input.length * toHz) / fromHz));
+  const output =
+    options.loopLength === undefined ? resampleOnce(input, options) : resampleLoop(input, options, options.loopLength);
+  return options.saturate ? output.map((sample) => clamp(sample, -1, 1)) : output;
 }

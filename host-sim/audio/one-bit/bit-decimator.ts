@@ -13,6 +13,17 @@ export function decimationFactor(bitRateHz: number, finalRateHz: number): number
   return bytes < 1 ? 1 : 8 * Math.min(MOST_BYTES_A_SAMPLE, bytes);
 }
 
+/** The table is gone through this many rows at a time, which stay in the processor's first cache. */
+const ROWS = 4;
+
+function addRows(table: Float64Array, bytes: DataView, first: number, step: number, sums: Float64Array): void {
+  for (let n = 0, at = first; n < sums.length; n++, at += step) {
+    const word = bytes.getInt32(at, true);
+    const front = table[word & 255] + table[256 | ((word >> 8) & 255)];
+    sums[n] += front + (table[512 | ((word >> 16) & 255)] + table[768 | (word >>> 24)]);
+  }
+}
+
 /** One channel. The lowest quarter of the new rate is flat and free of aliases, and is not delayed. */
 export class BitDecimator {
   /** For each byte of the filter, its sum for each of the 256 patterns. */
@@ -28,7 +39,7 @@ export class BitDecimator {
     const taps = factor === 1 ? [] : kaiserLowpass(spec);
     const half = taps.length >> 1;
     const before = Math.ceil(half / 8);
-    this.width = 2 * before + 1;
+    this.width = ROWS * Math.ceil((2 * before + 1) / ROWS);
     this.pending = new Uint8Array(before).fill(SILENCE);
     this.table = new Float64Array(256 * this.width);
     for (const [i, tap] of taps.entries()) {
@@ -45,13 +56,8 @@ export class BitDecimator {
     const bytes = Buffer.concat([this.pending, piece]);
     const step = factor >> 3;
     const samples = new Float64Array(Math.max(0, Math.floor((bytes.length - width) / step) + 1));
-    for (let n = 0; n < samples.length; n++) {
-      const from = n * step;
-      let total = table[bytes[from]];
-      for (let i = 1; i < width; i += 2) {
-        total += table[(i << 8) | bytes[from + i]] + table[((i + 1) << 8) | bytes[from + i + 1]];
-      }
-      samples[n] = total;
+    for (let row = 0; row < width; row += ROWS) {
+      addRows(table.subarray(256 * row), new DataView(bytes.buffer, bytes.byteOffset), row, step, samples);
     }
     this.pending = bytes.subarray(samples.length * step);
     return samples;

@@ -27,21 +27,21 @@ function expandRoutine(at: Layout, factor: number, length: number): Routine {
   return {
     parameters: 0,
     build(_, declare) {
-      const [knot, weight, output] = [declare("int"), declare("int"), declare("int")];
+      const [knot, output] = [declare("int"), declare("int")];
       const knots = [0, 1, 2, 3].map(() => declare("pair"));
-      const term = (i: number): Code => pair.multiply(pair.load(weight.get, at.weights + i * PAIR), knots[i].get);
+      const phases = Array.from({ length: factor }, (_, phase) => {
+        const [w, x, y, z] = knots.map((value, i) =>
+          pair.multiply(pair.load(int.of(0), at.weights + (4 * phase + i) * PAIR), value.get),
+        );
+        return pair.store(output.get, at.input + phase * PAIR, pair.add(pair.add(w, x), pair.add(y, z)));
+      });
       return [
         repeatWhile(
           int.below(output.get, int.of(length * PAIR)),
           ...knots.map((value, i) => value.set(pair.load(knot.get, at.knots + i * PAIR))),
-          weight.set(int.of(0)),
-          repeatWhile(
-            int.below(weight.get, int.of(4 * factor * PAIR)),
-            pair.store(output.get, at.input, pair.add(pair.add(term(0), term(1)), pair.add(term(2), term(3)))),
-            increase(weight, 4 * PAIR),
-            increase(output, PAIR),
-          ),
+          ...phases,
           increase(knot, PAIR),
+          increase(output, factor * PAIR),
         ),
       ];
     },
