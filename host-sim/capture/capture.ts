@@ -9,6 +9,8 @@ export interface AnalogChannel {
   readonly unit: string | null;
   readonly rateHz: number;
   readonly samples: Float64Array;
+  /** The step between codes, where the file states it. */
+  readonly step?: number;
 }
 
 /** A level that flips at rising times, counted from the capture's start. */

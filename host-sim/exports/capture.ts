@@ -1,1 +1,43 @@
-export {};
+export { NotchMeter, type NotchMeterOptions } from "../audio/notch-meter/meter.js";
+export {
+  measureWithNotch,
+  type NotchOptions,
+  type NotchReading,
+  notchReadingDb,
+} from "../audio/notch-meter/reading.js";
+export {
+  allowedLeftoverDb,
+  idealThdPlusNoiseDb,
+  planTestTone,
+  type TestTone,
+  type TestToneSpec,
+  testToneCodes,
+} from "../audio/notch-meter/test-tone.js";
+export {
+  NOTCH_RADII,
+  type NotchLoop,
+  type NotchMode,
+  notchLoop,
+  notchNoiseGain,
+  notchPowerGain,
+} from "../audio/notch-meter/tuning.js";
+export type { ExpectedOutput } from "../capture/against/pattern.js";
+export type { MismatchCause, Verdict as CaptureVerdict } from "../capture/against/verdict.js";
+export {
+  type AnalyzeOptions,
+  analyzeCapture,
+  type CaptureAnalysis,
+  type CaptureSummary,
+  type DesignExpectation,
+} from "../capture/analyze.js";
+export type { AnalogChannel, Capture, CaptureChannel, LogicChannel } from "../capture/capture.js";
+export { type ReadCaptureOptions, readCapture } from "../formats/capture-file.js";
+export {
+  type AnalyzeFileOptions,
+  analyzeFile,
+  designExpectation,
+  type FileAnalysis,
+} from "../jobs/analyze/analyze-file.js";
+export type { SimulateCaptureOptions } from "../jobs/simulate/settings.js";
+export { type SimulatedCapture, simulateCapture } from "../jobs/simulate/simulate.js";
+export { measureRecord, type RecordMeasurement } from "../signal/measure/samples.js";

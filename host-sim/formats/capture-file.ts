@@ -8,6 +8,7 @@ import { decodeText, utf16Encoding } from "../support/text.js";
 import { type ByteSource, requireFewValues, withSource } from "./byte-source.js";
 import { isDsf, readDsf } from "./dsf.js";
 import { collectLogic, type LogicOpener, type LogicSpan } from "./logic-stream.js";
+import { isFloatEncoding } from "./pcm-samples.js";
 import { streamSigrok } from "./sigrok-reader.js";
 import { parseTable } from "./table/read-table.js";
 import { streamTableLevels } from "./table/stream-levels.js";
@@ -43,13 +44,14 @@ function wavCapture(source: ByteSource): Capture {
   const format = head.indexOf("fmt ");
   const bits = format >= 0 && format + 24 <= head.length ? head.readUInt16LE(format + 22) : 32;
   requireFewValues(source, (8 * source.size) / Math.max(8, bits));
-  const { rateHz, channels } = readWav(source.read(0, source.size), source.name);
+  const { rateHz, channels, bitDepth, encoding } = readWav(source.read(0, source.size), source.name);
+  const step = isFloatEncoding(encoding) ? undefined : 2 ** (1 - bitDepth);
   return {
     format: "wav",
     sampleRateHz: rateHz,
     startS: 0,
     durationS: channels[0].length / rateHz,
-    channels: channels.map((samples, i) => ({ kind: "analog", name: `${i + 1}`, unit: "FS", rateHz, samples })),
+    channels: channels.map((samples, i) => ({ kind: "analog", name: `${i + 1}`, unit: "FS", rateHz, samples, step })),
     warnings: [],
   };
 }

@@ -22,6 +22,8 @@ const NEIGHBOURS = 32;
 const MOST_SPURS = 5;
 /** Lines below this share of the carrier are the rounding of the edge times. */
 const ROUNDING_POWER = 1e-18;
+/** And so is jitter below this share of the loop. */
+const ROUNDING_SHARE = 1e-15;
 
 /** The mean of the two sidebands against the carrier, by offset from it, up to half the carrier. */
 export function clockSidebands(loop: EdgeLoop): Spectrum {
@@ -47,23 +49,29 @@ function spursOf({ binHz, power }: Spectrum): ClockPurity["spurs"] {
   return spurs.sort((first, second) => second.dbc - first.dbc).slice(0, MOST_SPURS);
 }
 
-export function measureClock(loop: EdgeLoop): ClockPurity {
+/** `added` is random jitter that the edges do not show: its rms, and its sideband density against the carrier. */
+export function measureClock(
+  loop: EdgeLoop,
+  added: { jitterS: number; density: number } = { jitterS: 0, density: 0 },
+): ClockPurity {
   const sidebands = clockSidebands(loop);
   const { binHz, power } = sidebands;
   const cycles = loop.timesS.length / 2;
   const carrierHz = cycles / loop.periodS;
   const lateness = tabulate(cycles, (n) => loop.timesS[2 * n + (loop.firstRises ? 0 : 1)] - n / carrierHz);
   const meanLateness = mean(lateness);
+  const jitterS = rms(lateness.map((late) => late - meanLateness));
 
   const phaseNoise: { offsetHz: number; dbcPerHz: number }[] = [];
   for (let decade = Math.ceil(Math.log10(3 * binHz)); Math.SQRT2 * 10 ** decade <= carrierHz / 2; decade++) {
     const line = 10 ** decade / binHz;
     const octave = power.subarray(Math.ceil(line / Math.SQRT2), Math.floor(line * Math.SQRT2) + 1);
-    if (mean(octave) > 0) phaseNoise.push({ offsetHz: 10 ** decade, dbcPerHz: ratioDb(mean(octave), binHz) });
+    const density = mean(octave) / binHz + added.density;
+    if (density > 0) phaseNoise.push({ offsetHz: 10 ** decade, dbcPerHz: ratioDb(density, 1) });
   }
   return {
     carrierHz,
-    jitterRmsS: rms(lateness.map((late) => late - meanLateness)),
+    jitterRmsS: Math.hypot(jitterS > ROUNDING_SHARE * loop.periodS ? jitterS : 0, added.jitterS),
     spurs: spursOf(sidebands),
     phaseNoise,
   };

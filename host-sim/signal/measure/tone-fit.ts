@@ -32,7 +32,7 @@ interface Wave {
   readonly degree: 0 | 1;
 }
 
-const MOST_STEPS = 30;
+const MOST_STEPS = 12;
 /** The oscillators start afresh this often, which keeps their rounding below -260 dB. */
 const RESTART = 256;
 
@@ -133,7 +133,7 @@ export function fitTones(
     const sums = waves.map((wave) => project(weighted, wave.cycles));
     const columns: Wave[][] = waves.flatMap((wave) => [[{ ...wave, cos: 1, sin: 0 }], [{ ...wave, cos: 0, sin: 1 }]]);
     columns.push([{ cycles: 0, cos: 1, sin: 0, degree: 0 }]);
-    const pulls = [...sums.flatMap(([cos, sin]) => [cos, sin]), project(weighted, 0)[0]];
+    const pulls = [...sums.flatMap((four) => four.slice(0, 2)), project(weighted, 0)[0]];
     // A tone's frequency moves its harmonics too. Each such column is scaled to the size of the others.
     const scales = cycles.map((_, tone) => Math.hypot(waves[tone].cos, waves[tone].sin) || 1);
     for (const [tone, scale] of scales.entries()) {

@@ -1,0 +1,175 @@
+/** Checks a filtered trace against a design: by its tones if it has any, and else by its shape. */
+import { mean, rms, tabulate } from "../../math/vector.js";
+import { BASEBAND_RATIO, type Baseband, decimateToBand, demodulateEdges } from "../../signal/measure/baseband.js";
+import { LEAST_CYCLES, measureRecord, type RecordMeasurement } from "../../signal/measure/samples.js";
+import { bandPower, type Spectrum } from "../../signal/measure/spectrum.js";
+import { taper } from "../../signal/measure/taper.js";
+import { fitTones } from "../../signal/measure/tone-fit.js";
+import { periodS } from "../../signal/waveform.js";
+import { formatQuantity } from "../../support/quantity.js";
+import type { AnalogChannel } from "../capture.js";
+import type { Gap, Stretch } from "../timing.js";
+import { findPauses, likenessTo, withoutRipple } from "./filtered-trace.js";
+import { type ExpectedOutput, patternOf, tickOf } from "./pattern.js";
+import { CLOCK_TOLERANCE_PPM, type Verdict, verdict, wrongRateText } from "./verdict.js";
+
+export interface FilteredComparison {
+  readonly verdict: Verdict;
+  readonly gaps: readonly Gap[];
+  /** The longest time in which the signal plays undisturbed. */
+  readonly longest: Stretch;
+}
+
+const MOST_CANCELLED_TONES = 3;
+const PIECES = 12;
+const LONGEST_SHAPE = 1 << 20;
+const ONLY_FILTERED = "A filtered trace shows no edges: probe the pin itself to check each one.";
+const ANOTHER =
+  "The trace is not this design's signal. Flash this design again, or give --against the folder that was flashed.";
+
+export function samplesIn({ samples, rateHz, startS }: Baseband, { fromS, toS }: Stretch): Float64Array {
+  return samples.subarray(
+    Math.max(0, Math.round((fromS - startS) * rateHz)),
+    Math.max(0, Math.round((toS - startS) * rateHz)),
+  );
+}
+
+function acRms(samples: Float64Array): number {
+  const level = mean(samples);
+  return rms(samples.map((value) => value - level));
+}
+
+function offFrequency({ waveform }: ExpectedOutput, ratio: number): Verdict {
+  if (!(ratio > 0.45 && ratio < 2.2)) return verdict("another-table", ANOTHER);
+  const clockErrorPpm = 1e6 * (ratio - 1);
+  const others = ratio > 0.75 && ratio < 0.9 ? "Gaps after each byte, or another table," : "Another table";
+  return verdict(
+    "bit-rate",
+    `${wrongRateText(waveform.tickRateHz, clockErrorPpm)} ${others} would look the same. ${ONLY_FILTERED}`,
+    { clockErrorPpm },
+  );
+}
+
+function byTones(samples: Float64Array, rateHz: number, expected: ExpectedOutput, predicted: Spectrum): Verdict {
+  const { tonesHz, bandHz } = expected;
+  const amplitudes = tonesHz.map((hz) =>
+    Math.sqrt(2 * bandPower(predicted, hz - predicted.binHz / 2, hz + predicted.binHz / 2)),
+  );
+  const main = amplitudes.indexOf(Math.max(...amplitudes));
+  const isClean = ({ figures }: RecordMeasurement, leastDb: number): boolean =>
+    figures.toneHz !== null && (figures.sinadDb ?? Infinity) > leastDb;
+  const found = measureRecord(samples, rateHz, { bandHz, tonesHz });
+  // The filter's droop changes the tones' sizes, but not tenfold.
+  const isWhole =
+    found.tones.length === tonesHz.length &&
+    found.tones.every(
+      ({ amplitude }, i) => amplitude / found.tones[main].amplitude > (0.1 * amplitudes[i]) / amplitudes[main],
+    );
+  if (!(isClean(found, 10) && isWhole)) {
+    const strongest = measureRecord(samples, rateHz, { bandHz });
+    if (strongest.figures.toneHz === null)
+      return verdict("no-signal", "The trace holds no tone. Check that the board is running, the probe and --channel.");
+    const ratio = strongest.figures.toneHz / tonesHz[main];
+    return tonesHz.length === 1 && isClean(strongest, 10) && Math.abs(ratio - 1) > 1e-3
+      ? offFrequency(expected, ratio)
+      : verdict("another-table", ANOTHER);
+  }
+  const ratio = found.tones[main].hz / tonesHz[main];
+  // About four standard deviations of a frequency fitted to this many cycles in this much noise.
+  const durationS = samples.length / rateHz;
+  const doubt =
+    (4 * 10 ** (-(found.figures.sinadDb ?? 30) / 20)) / (tonesHz[main] * durationS * (bandHz * durationS) ** 0.25);
+  if (Math.abs(ratio - 1) > CLOCK_TOLERANCE_PPM / 1e6 + doubt) return offFrequency(expected, ratio);
+  return verdict(null, `The trace has the design's ${tonesHz.length > 1 ? "tones" : "tone"}. ${ONLY_FILTERED}`, {
+    clockErrorPpm: 1e6 * (ratio - 1),
+  });
+}
+
+/** For a burst of a cycle or two, which is too short to measure but long enough to recognise. */
+function byBriefFit(samples: Float64Array, rateHz: number, expected: ExpectedOutput): Verdict {
+  const cycles = expected.tonesHz.map((hz) => (hz * samples.length) / rateHz);
+  const fastest = cycles.indexOf(Math.max(...cycles));
+  if (samples.length < 16 || cycles[fastest] < 0.5) {
+    return verdict("undecided", "The capture holds less than half a cycle of the design's signal. Capture for longer.");
+  }
+  const { lines, residual } = fitTones(samples, taper(1, samples.length), cycles);
+  if (!(rms(residual) < 0.15 * acRms(samples))) return verdict("another-table", ANOTHER);
+  const ratio = lines[fastest].cycles / cycles[fastest];
+  if (Math.abs(ratio - 1) > 0.03) return offFrequency(expected, ratio);
+  return verdict(
+    null,
+    `The trace has the design's signal, as far as ${cycles[fastest].toFixed(1)} cycles can show: within 3 % in frequency. ${ONLY_FILTERED}`,
+  );
+}
+
+function byShape({ samples, rateHz }: Baseband, { waveform, pauseTicks, bandHz }: ExpectedOutput): Verdict {
+  const loopS = periodS(waveform);
+  const writeTicks = pauseTicks ? waveform.lengthTicks / pauseTicks.length : Infinity;
+  // A piece must be short enough to lie between two pauses, and for a clock error not to blur it.
+  const pieceS = Math.min((0.6 * writeTicks) / waveform.tickRateHz, 500 / bandHz, samples.length / rateHz / 2);
+  const length = Math.floor(pieceS * rateHz);
+  const spanS = Math.min(loopS + pieceS + 4 / bandHz + 32 / rateHz, (4 * LONGEST_SHAPE) / rateHz);
+  const pattern = patternOf(waveform);
+  const edgesS = tabulate(
+    pattern.ticks.length * Math.ceil(spanS / loopS),
+    (i) => tickOf(pattern, i) / waveform.tickRateHz,
+  );
+  const played = demodulateEdges({ startsHigh: !pattern.firstRises, edgesS }, 0, spanS, rateHz / BASEBAND_RATIO);
+  const reference = withoutRipple(played, bandHz).samples;
+  if (pieceS * bandHz < 8 || spanS < loopS || !(acRms(reference) > 0.01)) {
+    return verdict("undecided", `This trace has too little shape to compare with the design. ${ONLY_FILTERED}`);
+  }
+  const count = Math.min(4 * PIECES, Math.floor((4 * samples.length) / length));
+  const pieces = Array.from({ length: count }, (_, i) => Math.floor((i * (samples.length - length)) / (count - 1)))
+    .map((from) => samples.subarray(from, from + length))
+    .sort((a, b) => acRms(b) - acRms(a))
+    // Of the louder three quarters, every third: silence says nothing, and the very loudest may be pauses.
+    .filter((_, i) => i % 3 === 0 && i < 0.75 * count);
+  const likeness = likenessTo(reference);
+  const alike = pieces.filter((piece) => likeness(piece) > 0.9).length;
+  if (alike < pieces.length / 4) return verdict("another-table", ANOTHER);
+  return verdict(
+    null,
+    `The trace has the design's shape in ${alike} of ${pieces.length} pieces of ${formatQuantity(pieceS, "s", 2)}. ${ONLY_FILTERED}`,
+  );
+}
+
+export function compareFiltered(
+  { samples, rateHz }: AnalogChannel,
+  expected: ExpectedOutput,
+  predicted: Spectrum,
+): FilteredComparison {
+  const { tonesHz, bandHz, pauseTicks } = expected;
+  const whole = { fromS: 0, toS: samples.length / rateHz };
+  if (Math.max(...tonesHz) >= rateHz / 2 || whole.toS * bandHz < 4) {
+    return {
+      verdict: verdict(
+        "undecided",
+        "The capture is too slow or too short to show the design's signal. Use the report's scope settings.",
+      ),
+      gaps: [],
+      longest: whole,
+    };
+  }
+  const record = decimateToBand(samples, rateHz, bandHz);
+  const smooth = withoutRipple(record, bandHz);
+  if (tonesHz.length === 0 || (tonesHz.length > MOST_CANCELLED_TONES && pauseTicks !== null)) {
+    return { verdict: byShape(smooth, expected), gaps: [], longest: whole };
+  }
+  const { gaps, stretches } =
+    tonesHz.length <= MOST_CANCELLED_TONES ? findPauses(smooth, tonesHz, bandHz) : { gaps: [], stretches: [] };
+  const calm = stretches.length > 0 ? stretches.reduce((a, b) => (b.toS - b.fromS > a.toS - a.fromS ? b : a)) : whole;
+  const isUnbroken = calm.toS - calm.fromS > whole.toS - 8 / bandHz && gaps.length === 0;
+  // The output filter goes on settling for a while after the kick has sunk from view.
+  const longest = isUnbroken
+    ? whole
+    : { fromS: calm.fromS + Math.min(4 / bandHz, (calm.toS - calm.fromS) / 8), toS: calm.toS - 0.5 / bandHz };
+  const isBrief =
+    Math.min(...tonesHz) * (longest.toS - longest.fromS) < LEAST_CYCLES && tonesHz.length <= MOST_CANCELLED_TONES;
+  const found = isBrief
+    ? byBriefFit(samplesIn(smooth, longest), smooth.rateHz, expected)
+    : byTones(samplesIn(record, longest), record.rateHz, expected, predicted);
+  if (!(found.matches && pauseTicks === null && gaps.length > 0)) return { verdict: found, gaps, longest };
+  const explanation = `The signal is right, but it has ${gaps.length} gaps where the design has none. Lower the bit rate, stop other work on the board, or use the loop player.`;
+  return { verdict: verdict("write-gaps", explanation, found), gaps, longest };
+}

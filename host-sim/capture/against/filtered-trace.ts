@@ -1,0 +1,90 @@
+/** What can be told from a filtered trace without its edges: its in-band shape, and where a player paused. */
+import { fft, inverseFft, nextPowerOfTwo } from "../../math/fft.js";
+import { polyMultiply } from "../../math/polynomial.js";
+import { maxAbs, mean, tabulate } from "../../math/vector.js";
+import { filterCentred, kaiserLowpass } from "../../signal/fir.js";
+import type { Baseband } from "../../signal/measure/baseband.js";
+import type { Gap, Stretch } from "../timing.js";
+import { survey } from "../two-level.js";
+
+/** The record without the carrier's ripple. The filter is short, so that it does not smear a pause. */
+export function withoutRipple(record: Baseband, bandHz: number): Baseband {
+  const { samples, rateHz, startS } = record;
+  if (rateHz < 6 * bandHz || rateHz > 64 * bandHz) return record;
+  const taps = kaiserLowpass({ pass: (0.8 * bandHz) / rateHz, stop: (3 * bandHz) / rateHz, attenuationDb: 50 });
+  const half = taps.length >> 1;
+  return { rateHz, samples: filterCentred(taps, samples).subarray(half, -half), startS: startS + half / rateHz };
+}
+
+function range(samples: Float64Array): number {
+  const sorted = survey(samples);
+  return sorted[sorted.length - 1] - sorted[0];
+}
+
+/** A filter that cancels the tones and DC leaves only a kick where each pause begins and ends. */
+export function findPauses(
+  { samples, rateHz, startS }: Baseband,
+  tonesHz: readonly number[],
+  bandHz: number,
+): { gaps: Gap[]; stretches: Stretch[] } {
+  const lag = Math.max(1, Math.round(rateHz / (4 * bandHz)));
+  const taps = tonesHz.reduce(
+    (product, hz) => polyMultiply(product, [1, -2 * Math.cos((2 * Math.PI * hz * lag) / rateHz), 1]),
+    [1, -1],
+  );
+  const span = lag * (taps.length - 1);
+  const kicks = tabulate(Math.max(0, samples.length - span), (n) =>
+    Math.abs(taps.reduce((total, tap, k) => total + tap * samples[n + k * lag], 0)),
+  );
+  const swing = range(samples);
+  const sorted = survey(kicks);
+  const limit = Math.max(20 * sorted[sorted.length >> 2], 0.02 * swing);
+  const calm: [number, number][] = [];
+  for (let n = 0, from = 0; n <= kicks.length; n++) {
+    if (n < kicks.length && !(kicks[n] > limit)) continue;
+    if (n - from > span && range(samples.subarray(from + (span >> 1), n + (span >> 1))) > 0.1 * swing)
+      calm.push([from, n]);
+    from = n + 1;
+  }
+  const timeS = (n: number): number => startS + (n + span / 2) / rateHz;
+  const gaps = calm.slice(1).map(([to], i) => {
+    const between = kicks.subarray(calm[i][1], to);
+    const strong = 0.4 * maxAbs(between);
+    const [first, last] = [
+      between.findIndex((kick) => kick >= strong),
+      between.findLastIndex((kick) => kick >= strong),
+    ];
+    return { atS: timeS(calm[i][1] + first), lengthS: Math.max(1, last - first - span / 2) / rateHz };
+  });
+  return { gaps, stretches: calm.map(([from, to]) => ({ fromS: timeS(from), toS: timeS(to) })) };
+}
+
+/** A function that gives the largest correlation, from 0 to 1, of a piece with any part of `reference`, either way up. */
+export function likenessTo(reference: Float64Array): (piece: Float64Array) => number {
+  const padded = (values: Float64Array): Float64Array => {
+    const result = new Float64Array(nextPowerOfTwo(reference.length));
+    result.set(values);
+    return result;
+  };
+  const whole = fft(padded(reference));
+  return (piece) => {
+    const level = mean(piece);
+    const centred = piece.map((value) => value - level);
+    const energy = centred.reduce((total, value) => total + value * value, 0);
+    const { re, im } = fft(padded(centred));
+    const products = inverseFft(
+      re.map((value, k) => whole.re[k] * value + whole.im[k] * im[k]),
+      im.map((value, k) => whole.im[k] * re[k] - whole.re[k] * value),
+    ).re;
+    let [total, squares, best] = [0, 0, 0];
+    for (let n = 0; n < reference.length; n++) {
+      const leaving = reference[n - piece.length] ?? 0;
+      total += reference[n] - leaving;
+      squares += reference[n] ** 2 - leaving ** 2;
+      const spread = squares - total ** 2 / piece.length;
+      if (n >= piece.length - 1 && spread > 1e-9)
+        best = Math.max(best, products[n + 1 - piece.length] ** 2 / (spread * energy));
+    }
+    return Math.sqrt(best);
+  };
+}

@@ -1,0 +1,45 @@
+import { formatQuantity } from "../../support/quantity.js";
+
+export type MismatchCause =
+  "bit-rate" | "byte-gaps" | "write-gaps" | "wrong-edges" | "another-table" | "no-signal" | "undecided";
+
+export interface Verdict {
+  /** Null if the capture cannot tell. */
+  readonly matches: boolean | null;
+  /** Null if it matches. */
+  readonly cause: MismatchCause | null;
+  /** The finding and what to do about it, in words. */
+  readonly explanation: string;
+  /** Positive when the board runs fast against the instrument. */
+  readonly clockErrorPpm: number | null;
+  /** Edges that are misplaced, missing or extra. Null for a filtered trace, which shows none. */
+  readonly wrongEdges: number | null;
+  readonly comparedEdges: number | null;
+  readonly inverted: boolean | null;
+}
+
+/** Two crystals of 100 ppm, and a margin. */
+export const CLOCK_TOLERANCE_PPM = 250;
+
+export function verdict(cause: MismatchCause | null, explanation: string, found: Partial<Verdict> = {}): Verdict {
+  const matches = cause === "undecided" ? null : cause === null;
+  return {
+    matches,
+    clockErrorPpm: null,
+    wrongEdges: null,
+    comparedEdges: null,
+    inverted: null,
+    ...found,
+    cause,
+    explanation,
+  };
+}
+
+export const NO_SIGNAL = "The pin hardly moves. Check that the board is running, the probe's pin and --channel.";
+
+export function wrongRateText(designHz: number, clockErrorPpm: number): string {
+  const [played, designed] = [designHz * (1 + clockErrorPpm / 1e6), designHz].map((hz) =>
+    formatQuantity(hz, "bit/s", 6),
+  );
+  return `The bit rate is wrong: ${played}, not ${designed}. Check that the design was made for this board, and the board's system clock.`;
+}

@@ -1,0 +1,64 @@
+import { measureRecord } from "../signal/measure/samples.js";
+import { compareFiltered, samplesIn } from "./against/compare-filtered.js";
+import type { AnalogChannel } from "./capture.js";
+import type { ChannelAnalysis, ChannelRequest } from "./channel-analysis.js";
+import { quantizerStep, survey } from "./two-level.js";
+
+const NO_EDGES = { carrierHz: null, duty: null, edgesPerSecond: null, bitRateHz: null, jitterS: null, mismatchS: null };
+
+/** A sine spends 2 % of its time within a thousandth of a peak; a trace that sits on one value for longer is clipped. */
+function isClipped(sorted: Float64Array, step: number | null): boolean {
+  const [low, high] = [sorted[0], sorted[sorted.length - 1]];
+  const expected = Math.sqrt((2 * (step ?? 0)) / (high - low)) / 2 + 0.03;
+  const atTop = sorted.length - sorted.indexOf(high);
+  return new Set(sorted).size > 100 && Math.max(sorted.lastIndexOf(low) + 1, atTop) > expected * sorted.length;
+}
+
+/** Measures a filtered trace. */
+export function analyzeAnalog(channel: AnalogChannel, request: ChannelRequest): ChannelAnalysis {
+  const { rateHz } = channel;
+  const { design, tonesHz, progress } = request;
+  const bandHz = Math.min(request.bandHz ?? Infinity, rateHz / 2);
+  const comparison = design && compareFiltered(channel, design.expected, design.spectrum);
+  const whole = { samples: channel.samples, rateHz, startS: 0 };
+  const record = comparison
+    ? { samples: samplesIn(whole, comparison.longest), rateHz, startS: comparison.longest.fromS }
+    : whole;
+  const designTones =
+    comparison?.verdict.matches === false && comparison.verdict.cause !== "write-gaps"
+      ? undefined
+      : design?.expected.tonesHz;
+  const wantedHz = tonesHz ?? (designTones?.length ? designTones : undefined);
+  const measured = measureRecord(record.samples, rateHz, { bandHz, tonesHz: wantedHz }, progress);
+  const gaps = comparison?.gaps ?? [];
+  const isCutShort = gaps.length > 0 && measured.reason?.includes("too short");
+
+  const sorted = survey(channel.samples);
+  const step = Math.max(channel.step ?? 0, quantizerStep(sorted) ?? 0) || null;
+  const usedBits = step && Math.log2((sorted[sorted.length - 1] - sorted[0]) / step + 1);
+  return {
+    trace: "analog",
+    bandHz,
+    measured: isCutShort
+      ? {
+          ...measured,
+          reason: "Each burst is too short to judge after a filter. Probe the pin itself, or use a gapless player.",
+        }
+      : measured,
+    record,
+    floor: step
+      ? {
+          power: (step ** 2 / 12) * (bandHz / (rateHz / 2)),
+          cause: `bit depth (the trace spans ${usedBits?.toFixed(1)} bits)`,
+          cure: "Fill the screen, sample faster, or use a high-resolution mode.",
+        }
+      : null,
+    edges: NO_EDGES,
+    gaps,
+    verdict: comparison?.verdict ?? null,
+    warnings:
+      gaps.length === 0 && isClipped(sorted, step)
+        ? ["The trace looks clipped, or pauses at a rail. Choose more volts a division, or give --against."]
+        : [],
+  };
+}

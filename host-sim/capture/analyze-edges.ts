@@ -1,0 +1,154 @@
+/** Times and demodulates a two-level trace. */
+import { BASEBAND_RATIO, demodulateEdges } from "../signal/measure/baseband.js";
+import { edgeSpectrum } from "../signal/measure/edge-spectrum.js";
+import { figuresOf, spectrumPowers } from "../signal/measure/figures.js";
+import { measureRecord, type RecordMeasurement, unmeasured } from "../signal/measure/samples.js";
+import type { EdgeLoop } from "../signal/waveform.js";
+import { formatQuantity } from "../support/quantity.js";
+import { compareEdges } from "./against/compare-edges.js";
+import { findBitClock } from "./bit-clock.js";
+import type { Capture } from "./capture.js";
+import type { ChannelAnalysis, ChannelRequest } from "./channel-analysis.js";
+import { type Gap, type PulseTiming, pulseTiming, type Stretch } from "./timing.js";
+import { edgeErrorS, type TimedEdges } from "./two-level.js";
+
+const AUDIO_BAND_HZ = 20e3;
+const MOST_SAMPLES = 2e7;
+const MOST_LINES = 1 << 21;
+
+/** Bands to try in turn: the audio band if the edges can carry it, and then all that they can carry. */
+function usualBands({ carrierHz, isModulated, edgesPerSecond }: PulseTiming): number[] {
+  const pulseRateHz = carrierHz ?? edgesPerSecond / 2;
+  const widestHz = Number((carrierHz ? 0.4 * carrierHz : pulseRateHz / 20).toPrecision(2)) || AUDIO_BAND_HZ;
+  // A plain square wave is its own signal. So is one that holds no slower tone.
+  const ownHz = carrierHz ? [Number((10.5 * carrierHz).toPrecision(3))] : [];
+  if (!isModulated) return ownHz;
+  return [...new Set([Math.min(AUDIO_BAND_HZ, widestHz), widestHz])];
+}
+
+/** The exact lines of loops of one length, averaged in power. */
+function measureLoops(loops: readonly EdgeLoop[], bandHz: number, tonesHz?: readonly number[]): RecordMeasurement {
+  const spectra = loops.map((loop) => edgeSpectrum(loop, Math.min(2 * bandHz, MOST_LINES / loop.periodS)));
+  const power = spectra[0].power.map(
+    (_, k) => spectra.reduce((total, spectrum) => total + spectrum.power[k], 0) / loops.length,
+  );
+  const spectrum = { ...spectra[0], power };
+  // A tone on the band's edge stays in it, whatever the clock error.
+  const powers = spectrumPowers(spectrum, { bandHz: bandHz + Math.min(3e-4 * bandHz, spectrum.binHz / 2), tonesHz });
+  const figures = figuresOf(powers);
+  if (!((figures.toneAmplitude ?? 0) > 1e-9)) return { ...unmeasured("The loop has no tone in the band."), spectrum };
+  const tones = powers.tones.map(({ hz, power }) => ({ hz, amplitude: Math.sqrt(2 * power) }));
+  return { figures, tones, uncertaintyDb: null, reason: null, spectrum };
+}
+
+function loopOf({ startsHigh, edgesS }: TimedEdges, periodS: number): EdgeLoop {
+  if (edgesS.length % 2 === 0) return { periodS, firstRises: !startsHigh, timesS: edgesS };
+  const timesS = new Float64Array(edgesS.length + 1);
+  timesS.set(edgesS, 1);
+  return { periodS, firstRises: startsHigh, timesS };
+}
+
+/** The longest part of `within` that none of the gaps falls in. A gap's place is known only to a run of the pin. */
+function longestClear({ edgesS }: TimedEdges, gaps: readonly Gap[], within: Stretch): Stretch {
+  let [best, fromS, edge] = [{ fromS: 0, toS: 0 }, within.fromS, 0];
+  for (const { atS } of [
+    ...gaps.filter((gap) => gap.atS >= within.fromS && gap.atS < within.toS),
+    { atS: within.toS },
+  ]) {
+    if (atS - fromS > best.toS - best.fromS) best = { fromS, toS: atS };
+    while (edgesS[edge] <= atS) edge++;
+    fromS = edgesS[edge + 2] ?? within.toS;
+  }
+  return best;
+}
+
+export function analyzeEdges(trace: TimedEdges, capture: Capture, request: ChannelRequest): ChannelAnalysis {
+  const { design, progress } = request;
+  const { durationS, isLoop, sampleRateHz } = capture;
+  progress?.("Timing the edges", 0);
+  const errorS = edgeErrorS(trace);
+  const timing = pulseTiming(trace, durationS, errorS);
+  const isBitstream = capture.format === "dsf";
+  const clock = isBitstream ? null : findBitClock(trace, trace.windowS);
+  progress?.("Timing the edges", 0.5);
+  const { verdict = null, aligned } = design ? compareEdges({ trace, timing, clock }, design.expected) : {};
+  const gaps = aligned?.gaps ?? (isLoop || isBitstream ? [] : timing.gaps);
+  const unpaused = isLoop || isBitstream ? { fromS: 0, toS: durationS } : timing.longest;
+  const stretch = longestClear(trace, gaps, unpaused);
+
+  const speed = aligned && design ? aligned.bitRateHz / design.expected.waveform.tickRateHz : 1;
+  const designTones =
+    verdict?.matches === false && (!aligned || verdict.cause === "byte-gaps") ? [] : design?.expected.tonesHz;
+  const tonesHz = request.tonesHz ?? (designTones?.length ? designTones.map((hz) => hz * speed) : undefined);
+  const loops = isLoop ? [loopOf(trace, durationS)] : (aligned?.passes ?? []);
+  const inBand = (bandHz: number): Pick<ChannelAnalysis, "bandHz" | "record" | "measured" | "warnings"> => {
+    const toS = Math.min(stretch.toS, stretch.fromS + MOST_SAMPLES / (BASEBAND_RATIO * bandHz));
+    const record = demodulateEdges(trace, stretch.fromS, toS, bandHz);
+    const warnings =
+      toS < stretch.toS
+        ? [
+            `Only ${formatQuantity(toS - stretch.fromS, "s")} of the capture is measured in so wide a band. Give a narrower --band.`,
+          ]
+        : [];
+    if (trace.edgesS.length === 0)
+      return {
+        bandHz,
+        record,
+        warnings: [],
+        measured: unmeasured("The channel has no edges. Check the probe, or choose another --channel."),
+      };
+    if (loops.length > 0 && bandHz * loops[0].periodS <= MOST_LINES)
+      return { bandHz, record, warnings: [], measured: measureLoops(loops, bandHz, tonesHz) };
+    const measured = measureRecord(record.samples, record.rateHz, { bandHz, tonesHz }, progress);
+    if (gaps.length === 0 || !measured.reason?.includes("too short")) return { bandHz, record, measured, warnings };
+    const cure = design
+      ? "Capture a whole burst of the right table."
+      : "Give --against, which measures a whole burst as a loop.";
+    return {
+      bandHz,
+      record,
+      warnings,
+      measured: { ...measured, reason: `The longest stretch between pauses is too short to judge. ${cure}` },
+    };
+  };
+  const [firstBandHz, widerBandHz] = request.bandHz ? [request.bandHz] : usualBands(timing);
+  let result = inBand(firstBandHz);
+  if (
+    widerBandHz &&
+    (result.measured.figures.sinadDb ?? 0) < 10 &&
+    !result.measured.tones.some(({ amplitude }) => amplitude > 0.01)
+  ) {
+    const wider = inBand(widerBandHz);
+    if (wider.measured.tones.some(({ amplitude }) => amplitude > 0.01)) result = wider;
+  }
+
+  const floor = {
+    // Each edge's error is an impulse of twice its size, and their spectrum is flat.
+    power: 8 * errorS ** 2 * timing.edgesPerSecond * result.bandHz,
+    ...(trace.noiseS > trace.windowS / Math.sqrt(12)
+      ? {
+          cause: `noise and bit depth (edges are known to ${formatQuantity(errorS, "s", 2)})`,
+          cure: "Fill the screen, and sample faster.",
+        }
+      : {
+          cause: `sample rate (${formatQuantity(sampleRateHz ?? 0, "S/s")})`,
+          cure: "Sample faster, or measure after the filter.",
+        }),
+  };
+  const clocked = aligned ?? (clock && { ...clock, bitRateHz: clock.rateHz });
+  return {
+    trace: "two-level",
+    ...result,
+    floor: floor.power > 0 && !isBitstream && !isLoop ? floor : null,
+    edges: {
+      carrierHz: isBitstream ? null : timing.carrierHz,
+      duty: timing.duty,
+      edgesPerSecond: timing.edgesPerSecond,
+      bitRateHz: isBitstream ? sampleRateHz : (clocked?.bitRateHz ?? null),
+      jitterS: clocked?.jitterS ?? null,
+      mismatchS: clocked?.mismatchS ?? null,
+    },
+    gaps,
+    verdict,
+  };
+}

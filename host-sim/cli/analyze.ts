@@ -1,0 +1,86 @@
+import { type Command, Option } from "commander";
+import type { CaptureSummary } from "../capture/analyze.js";
+import { type AnalyzeFileOptions, analyzeFile } from "../jobs/analyze/analyze-file.js";
+import { captureFacts, figureFacts, verdictHeadline } from "../jobs/analyze/summary.js";
+import { examples, listOf, positive } from "./options.js";
+import { type CommonFlags, columns, printResult, printWarnings, withProgress } from "./output.js";
+
+interface Flags extends CommonFlags, Pick<AnalyzeFileOptions, "channel" | "against" | "meter" | "trace"> {
+  readonly band?: number;
+  readonly tones?: number[];
+  readonly rate?: number;
+  readonly notch?: AnalyzeFileOptions["notchWidth"];
+  readonly residual?: string;
+  readonly out?: string;
+}
+
+function summaryLines(summary: CaptureSummary): string[] {
+  const { against, reason } = summary;
+  const predicted = against && figureFacts(against.predicted);
+  const figures = figureFacts(summary)
+    .map(([label, value], i) => [label, value, ...(predicted ? [predicted[i][1]] : [])])
+    .filter(([, ...values]) => values.some((value) => value !== "–"));
+  const heading = against && figures.length > 0 ? [["", "Measured", "Predicted"]] : [];
+  const blocks = [
+    columns(captureFacts(summary)),
+    [...columns([...heading, ...figures]), ...(reason ? [reason] : [])],
+    ...(against ? [[`${verdictHeadline(against)} ${against.explanation}`]] : []),
+  ];
+  return [blocks.map((lines) => lines.join("\n")).join("\n\n")];
+}
+
+export function register(command: Command): void {
+  command
+    .argument("<file>", "a scope's CSV, a Saleae export, a sigrok session, VCD, WAV or DSF")
+    .option("--channel <name>", "a name, or a number from 1 (default: the likeliest)")
+    .option(
+      "--band <hz>",
+      "measure up to here (default: the design's band, or what the capture carries)",
+      positive("Hz"),
+    )
+    .option("--tones <hz,...>", "the wanted tones (default: the design's, or the strongest)", listOf(positive("Hz")))
+    .option("--rate <hz>", "the sample rate of a file with no time base", positive("Hz"))
+    .option("--against <dir>", "check the capture against this design; exit 1 if it is not that design")
+    .addOption(
+      new Option("--trace <kind>", "what an analog channel shows (default: judged from it)").choices([
+        "analog",
+        "two-level",
+      ]),
+    )
+    .addOption(
+      new Option("--meter <kind>", "a least-squares fit, or the self-tuning notch")
+        .choices(["fit", "notch"])
+        .default("fit"),
+    )
+    .addOption(
+      new Option("--notch <width>", "the notch's width (default: narrower than either)").choices(["narrow", "wide"]),
+    )
+    .option("--residual <file.wav>", "save what the notch meter leaves")
+    .option("--out <file.html>", "write a report")
+    .action(async (file: string, flags: Flags) => {
+      const {
+        band: bandHz,
+        tones: tonesHz,
+        rate: rateHz,
+        notch: notchWidth,
+        residual: residualFile,
+        out: reportFile,
+      } = flags;
+      const { summary, residualGainDb } = await withProgress((progress) =>
+        analyzeFile(file, { ...flags, bandHz, tonesHz, rateHz, notchWidth, residualFile, reportFile, progress }),
+      );
+      printWarnings(summary.warnings);
+      printResult(flags, { ...summary, residualGainDb }, () => [
+        ...summaryLines(summary),
+        ...(residualFile ? [`Wrote the residual, amplified by ${residualGainDb} dB, to ${residualFile}.`] : []),
+        ...(reportFile ? [`Wrote ${reportFile}.`] : []),
+      ]);
+      if (summary.against && !summary.against.matches) process.exitCode = 1;
+    });
+  examples(
+    command,
+    "analyze capture.csv --band 20k",
+    "analyze capture.csv --against FOLDER --out check.html",
+    "analyze tone.wav --meter notch --residual residual.wav",
+  );
+}

@@ -1,0 +1,79 @@
+import type { Command } from "commander";
+import { readDesign } from "../jobs/make/design-file.js";
+import { simulateCapture } from "../jobs/simulate/simulate.js";
+import { FILTER_FORMS, type OutputFilter, parseOutputFilter } from "../signal/output-filter.js";
+import { formatQuantity } from "../support/quantity.js";
+import { examples, integer, nonNegative, parsedBy, positive, quantity, seed } from "./options.js";
+import { type CommonFlags, printResult, quoted, withProgress } from "./output.js";
+
+type NumberFlag =
+  | "rate"
+  | "duration"
+  | "start"
+  | "bits"
+  | "noise"
+  | "bandwidth"
+  | "mismatch"
+  | "jitter"
+  | "clockError"
+  | "pause"
+  | "byteGap"
+  | "seed";
+
+interface Flags extends CommonFlags, Partial<Record<NumberFlag, number>> {
+  readonly out: string;
+  readonly filter?: OutputFilter | "none";
+  readonly invert?: boolean;
+}
+
+export function register(command: Command): void {
+  command
+    .argument("<dir>", "a folder from `pinwave make`")
+    .option("--out <file>", "a scope's .csv or .wav, or a logic analyser's .vcd", "capture.csv")
+    .option("--rate <hz>", "the sample rate (default: enough for the design)", positive("Hz"))
+    .option("--duration <s>", "the capture's length (default: about two passes of the table)", positive("s"))
+    .option("--start <s>", "where in the playing the capture starts (default: drawn from the seed)", nonNegative("s"))
+    .option("--bits <n>", "the scope's bit depth (default: 8)", integer(2, 24))
+    .option("--noise <v>", "the scope's r.m.s. noise, in volts (default: 0)", nonNegative("V"))
+    .option("--bandwidth <hz>", "the scope's bandwidth (default: a fifth of the sample rate)", positive("Hz"))
+    .option(
+      "--filter <filter>",
+      `probe behind ${FILTER_FORMS}, or none (default: the design's)`,
+      parsedBy((text) => (text === "none" ? text : parseOutputFilter(text))),
+    )
+    .option("--mismatch <s>", "how much later rising edges come (default: the design's)", quantity("s"))
+    .option("--jitter <s>", "the r.m.s. error of each edge (default: the design's)", nonNegative("s"))
+    .option("--clock-error <ppm>", "how fast the board's clock runs (default: 0)", quantity("ppm"))
+    .option("--pause <s>", "the pause between writes (default: the design's)", nonNegative("s"))
+    .option("--byte-gap <bits>", "a gap after every byte, as in SPI mode 0", nonNegative())
+    .option("--invert", "turn the trace upside down")
+    .option("--seed <n>", "for the start, the noise and the jitter (default: 1)", seed)
+    .action(async (dir: string, flags: Flags) => {
+      const options = {
+        ...flags,
+        rateHz: flags.rate,
+        durationS: flags.duration,
+        startS: flags.start,
+        noiseV: flags.noise,
+        bandwidthHz: flags.bandwidth,
+        filter: flags.filter === "none" ? null : flags.filter,
+        mismatchS: flags.mismatch,
+        jitterS: flags.jitter,
+        clockErrorPpm: flags.clockError,
+        pauseS: flags.pause,
+        byteGapBits: flags.byteGap,
+      };
+      const result = await withProgress((progress) => simulateCapture(readDesign(dir), flags.out, options, progress));
+      const { file, durationS, sampleRateHz, bits, filter } = result;
+      printResult(flags, result, () => [
+        `Wrote ${file}: a simulated ${bits ? `${bits}-bit scope` : "logic analyser"}, ${formatQuantity(durationS, "s")} at ${formatQuantity(sampleRateHz, "S/s")}, ${filter ? `behind ${filter}` : "on the pin"}.`,
+        `Next: pinwave analyze ${quoted(file)} --against ${quoted(dir)}`,
+      ]);
+    });
+  examples(
+    command,
+    "simulate FOLDER",
+    "simulate FOLDER --filter rc:30k --bits 12 --noise 1mV",
+    "simulate FOLDER --out logic.vcd --rate 24M --clock-error 50",
+  );
+}

@@ -1,0 +1,109 @@
+/** The settings of a simulated capture, with defaults that suit the design. */
+import { type Playback, passS } from "../../capture/simulate/playback.js";
+import { edgesPerSecond } from "../../pin/faults.js";
+import type { OutputFilter } from "../../signal/output-filter.js";
+import { InputError, requireFinite, requireInteger, requirePositive, requireRange } from "../../support/errors.js";
+import { formatQuantity } from "../../support/quantity.js";
+import type { Design } from "../make/design.js";
+
+/** The flags of `pinwave simulate`. The pin's faults and the filter are the design's unless given. */
+export interface SimulateCaptureOptions {
+  readonly rateHz?: number;
+  readonly durationS?: number;
+  /** Where in the playing the capture starts. Drawn from the seed if absent. */
+  readonly startS?: number;
+  /** Of the scope's converter; 8 if absent. */
+  readonly bits?: number;
+  /** R.m.s. */
+  readonly noiseV?: number;
+  /** Of the scope; a fifth of the sample rate if absent. */
+  readonly bandwidthHz?: number;
+  /** Null probes the pin itself. */
+  readonly filter?: OutputFilter | null;
+  readonly mismatchS?: number;
+  readonly jitterS?: number;
+  readonly clockErrorPpm?: number;
+  /** The pause between writes, also for a design that should have none. */
+  readonly pauseS?: number;
+  /** Bits of silence after every byte. */
+  readonly byteGapBits?: number;
+  readonly invert?: boolean;
+  readonly seed?: number;
+}
+
+export interface CaptureSettings {
+  readonly playback: Playback;
+  readonly rateHz: number;
+  readonly count: number;
+  readonly filter: OutputFilter | null;
+}
+
+const USUAL_SAMPLES = 1e6;
+const MOST_SAMPLES = 5e7;
+const MOST_EDGES = 1e8;
+
+/** The next of 1, 2, 5, 10, ... */
+function scopeStep(least: number): number {
+  const decade = 10 ** Math.floor(Math.log10(least));
+  return decade * ([1, 2, 5].find((step) => step * decade >= least) ?? 10);
+}
+
+function playbackOf({ waveform, pauses, faults }: Design, options: SimulateCaptureOptions): Playback {
+  const {
+    mismatchS = faults.mismatchS,
+    jitterS = faults.jitterS,
+    clockErrorPpm = 0,
+    byteGapBits = 0,
+    pauseS = pauses?.typicalS ?? 0,
+  } = options;
+  requireFinite("The mismatch", [mismatchS]);
+  requireRange("The jitter", jitterS, 0, 1);
+  requireRange("The clock error in ppm", clockErrorPpm, -9e5, 9e6);
+  requireRange("The gap after each byte", byteGapBits, 0, 1000);
+  requireRange("The pause", pauseS, 0, 1000);
+  const pauseTicks = pauses?.atTicks ?? [waveform.lengthTicks];
+  return { waveform, pauseTicks, pauseS, byteGapTicks: byteGapBits, clockErrorPpm, mismatchS, jitterS };
+}
+
+export function captureSettings(design: Design, options: SimulateCaptureOptions, isLogic: boolean): CaptureSettings {
+  const { waveform, bandHz, faults, tonesHz } = design;
+  const playback = playbackOf(design, options);
+  const filter = isLogic ? null : options.filter === undefined ? faults.filter : options.filter;
+  const shortestTicks = waveform.edges.reduce(
+    (least, tick, i) => (i > 0 ? Math.min(least, tick - waveform.edges[i - 1]) : least),
+    waveform.lengthTicks,
+  );
+  // The pin needs several samples in its shortest pulse; a logic analyser cannot place an edge between samples.
+  const pinHz = isLogic
+    ? 10 * waveform.tickRateHz
+    : Math.max((8 * waveform.tickRateHz) / shortestTicks, 2.5 * waveform.tickRateHz);
+  const { rateHz = scopeStep(filter ? Math.max(50 * bandHz, 10 * edgesPerSecond(waveform)) : pinHz) } = options;
+  requirePositive("The sample rate", rateHz);
+  // Two passes hold one whole one wherever they start, and twelve cycles measure well after a filter.
+  const wishedS = Math.max(
+    2.2 * passS(playback),
+    filter || !design.pauses ? 12 / Math.min(bandHz, ...(tonesHz ?? [])) : 0,
+  );
+  const {
+    durationS = isLogic
+      ? wishedS
+      : Math.min(
+          wishedS,
+          Math.max(USUAL_SAMPLES / rateHz, Math.min(1.1 * passS(playback), (3 * USUAL_SAMPLES) / rateHz)),
+        ),
+  } = options;
+  requirePositive("The duration", durationS);
+  const count = Math.round(durationS * rateHz);
+  const asked = `${formatQuantity(durationS, "s")} at ${formatQuantity(rateHz, "S/s")}`;
+  if (count < 2) throw new InputError(`${asked} is less than two samples. Raise --duration or --rate.`);
+  if ((!isLogic && count > MOST_SAMPLES) || durationS * edgesPerSecond(waveform) > MOST_EDGES) {
+    throw new InputError(
+      `${asked} is past the limit of ${MOST_SAMPLES / 1e6} million samples or ${MOST_EDGES / 1e6} million edges. Lower --duration or --rate.`,
+    );
+  }
+  requireInteger("The number of bits", options.bits ?? 8, 2, 24);
+  requireRange("The noise", options.noiseV ?? 0, 0, 100);
+  requirePositive("The bandwidth", options.bandwidthHz ?? 1);
+  requireRange("The start", options.startS ?? 0, 0, 1000);
+  return { playback, rateHz, count, filter };
+}

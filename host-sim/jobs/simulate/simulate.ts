@@ -1,0 +1,150 @@
+/** Writes the capture that a scope or a logic analyser would take of a design. */
+import { extname } from "node:path";
+import { frontEndPoles, sampleEdges, settlingS } from "../../capture/simulate/front-end.js";
+import { passS, playedEdges } from "../../capture/simulate/playback.js";
+import { type VcdChange, vcdText } from "../../formats/vcd-writer.js";
+import { encodeWav } from "../../formats/wav.js";
+import { Random } from "../../math/random.js";
+import { clamp } from "../../math/special.js";
+import { tabulate } from "../../math/vector.js";
+import { edgesPerSecond } from "../../pin/faults.js";
+import { describeFilter } from "../../signal/output-filter.js";
+import { InputError } from "../../support/errors.js";
+import { MARK, requireReplaceable, writeOutputFile } from "../../support/files.js";
+import type { Progress } from "../../support/progress.js";
+import type { Design } from "../make/design.js";
+import { type CaptureSettings, captureSettings, type SimulateCaptureOptions } from "./settings.js";
+
+export interface SimulatedCapture {
+  readonly file: string;
+  readonly format: "csv" | "wav" | "vcd";
+  readonly sampleRateHz: number;
+  readonly durationS: number;
+  readonly samples: number;
+  /** Null for a logic analyser. */
+  readonly bits: number | null;
+  /** In words; null if the pin itself is probed. */
+  readonly filter: string | null;
+}
+
+const HIGH_V = 3.3;
+/** Eight divisions of half a volt, with the pin's swing in the middle. */
+const SCREEN_V = 4;
+const USUAL_BITS = 8;
+const MOST_SETTLING_EDGES = 2e7;
+const PIECE_LENGTH = 1 << 16;
+
+interface Take extends CaptureSettings {
+  readonly options: SimulateCaptureOptions;
+  readonly startS: number;
+  readonly random: Random;
+  readonly progress?: Progress;
+}
+
+/** The converter's readings, from -1 to 1 across the screen. */
+function* readings({ playback, rateHz, count, filter, options, startS, random, progress }: Take): Generator<number> {
+  const { bits = USUAL_BITS, noiseV = 0, bandwidthHz = rateHz / 5, invert } = options;
+  const poles = frontEndPoles(bandwidthHz, filter);
+  if (settlingS(poles) * edgesPerSecond(playback.waveform) > MOST_SETTLING_EDGES) {
+    throw new InputError(
+      "The filter or the scope takes too many edges to settle. Raise the corner of --filter, --bandwidth or --rate.",
+    );
+  }
+  const edges = playedEdges(playback, startS - settlingS(poles), startS + count / rateHz, random);
+  const codes = 2 ** (bits - 1);
+  let done = 0;
+  for (const level of sampleEdges(edges, poles, startS, rateHz, count)) {
+    if (++done % PIECE_LENGTH === 0) progress?.("Simulating", done / count);
+    const volts = HIGH_V * (invert ? 0.5 - level : level - 0.5) + (noiseV > 0 ? noiseV * random.normal() : 0);
+    yield clamp(Math.round((2 * volts * codes) / SCREEN_V), -codes, codes - 1) / codes;
+  }
+}
+
+function* csvText(take: Take): Generator<string> {
+  const places = Math.ceil(0.302 * (take.options.bits ?? USUAL_BITS)) + 3;
+  let text = `# Simulated capture, ${MARK}\nTime (s),CH1 (V)\n`;
+  let n = 0;
+  for (const reading of readings(take)) {
+    text += `${n++ / take.rateHz},${((HIGH_V + SCREEN_V * reading) / 2).toFixed(places)}\n`;
+    if (text.length < PIECE_LENGTH) continue;
+    yield text;
+    text = "";
+  }
+  yield text;
+}
+
+/** A logic analyser sees an edge at its next sample, and misses a pulse that falls between two. */
+function* logicChanges({ playback, rateHz, count, options, startS, random, progress }: Take): Generator<VcdChange> {
+  let [sample, high] = [0, false];
+  let written: boolean | null = null;
+  for (const edge of playedEdges(playback, startS, startS + (count - 1) / rateHz, random)) {
+    const seenAt = Math.ceil((edge.timeS - startS) * rateHz);
+    if (seenAt > sample && high !== written) {
+      progress?.("Simulating", sample / count);
+      written = high;
+      yield { timeS: sample / rateHz, wire: 0, high };
+    }
+    [sample, high] = [seenAt, edge.high !== (options.invert ?? false)];
+  }
+  if (high !== written) yield { timeS: sample / rateHz, wire: 0, high };
+}
+
+/** The file's ending chooses the instrument: .csv and .wav are a scope's, .vcd a logic analyser's. */
+export function simulateCapture(
+  design: Design,
+  file: string,
+  options: SimulateCaptureOptions = {},
+  progress?: Progress,
+): SimulatedCapture {
+  const format = extname(file).slice(1).toLowerCase();
+  if (format !== "csv" && format !== "wav" && format !== "vcd") {
+    throw new InputError(`Cannot tell the format of ${file}. End its name in .csv, .wav or .vcd.`);
+  }
+  const isLogic = format === "vcd";
+  const analogFlags = {
+    "--bits": options.bits,
+    "--noise": options.noiseV,
+    "--bandwidth": options.bandwidthHz,
+    "--filter": options.filter ?? undefined,
+  };
+  const [unfit] = Object.entries(analogFlags).find(([, value]) => isLogic && value !== undefined) ?? [];
+  if (unfit)
+    throw new InputError(`${unfit} does not apply to a logic analyser's VCD. Leave it out, or write a .csv file.`);
+  requireReplaceable(file);
+
+  const settings = captureSettings(design, options, isLogic);
+  const { rateHz, count, filter, playback } = settings;
+  if (format === "wav" && !(Number.isInteger(rateHz) && rateHz <= 1e9)) {
+    throw new InputError(
+      `A WAV file cannot hold a rate of ${rateHz} S/s. Give a whole --rate of up to 1G, or write a .csv file.`,
+    );
+  }
+  const random = new Random(options.seed ?? 1);
+  const take = { ...settings, options, random, progress, startS: options.startS ?? random.uniform(0, passS(playback)) };
+  const content = {
+    csv: () => csvText(take),
+    wav: () => {
+      const values = readings(take);
+      return encodeWav({ rateHz, channels: [tabulate(count, () => values.next().value)] });
+    },
+    // This is the comment by which sigrok states a sample rate.
+    vcd: () =>
+      vcdText({
+        wires: ["D0"],
+        comments: [`Acquisition with 1/1 channels at ${rateHz} Hz`],
+        changes: logicChanges(take),
+        endS: count / rateHz,
+      }),
+  };
+  writeOutputFile(file, content[format]());
+  const bits = isLogic ? null : (options.bits ?? USUAL_BITS);
+  return {
+    file,
+    format,
+    sampleRateHz: rateHz,
+    durationS: count / rateHz,
+    samples: count,
+    bits,
+    filter: filter && describeFilter(filter),
+  };
+}
