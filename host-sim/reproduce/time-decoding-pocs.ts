@@ -23,7 +23,7 @@ const Y: Pulses = [
   [0.3, 20],
   [0.2, 21.3],
 ];
-const valueOf = (pulses: Pulses, t: number): number => sum(pulses.map(([height, at]) => height * sinc(t - at)));
+const pulseSum = (pulses: Pulses, t: number): number => sum(pulses.map(([height, at]) => height * sinc(t - at)));
 
 function sampled(signal: (t: number) => number, times: readonly number[], leak = 0, channel = 0): IntegralSample[] {
   return times.slice(1).map((toS, k) => {
@@ -34,7 +34,7 @@ function sampled(signal: (t: number) => number, times: readonly number[], leak =
 
 const grid = (step: number, count: number, channel: number = 0): number[] =>
   linspace(0, count, count + 1).map((k) => step * (k + 0.3 * Math.sin(1.7 * k + channel)) + 0.4 * channel);
-const sampledX = (times: readonly number[], leak = 0): IntegralSample[] => sampled((t) => valueOf(X, t), times, leak);
+const sampledX = (times: readonly number[], leak = 0): IntegralSample[] => sampled((t) => pulseSum(X, t), times, leak);
 
 /** The error over all time of what the encoders see. A band-limited u has <u, sinc(t - at)> = u(at). */
 function errorDb(
@@ -46,7 +46,7 @@ function errorDb(
   const estimate = decodeByProjection(samples, { ...BAND, ...options });
   const against = (signal: (channel: number, t: number) => number): number =>
     sum(seen.flatMap((pulses, i) => pulses.map(([height, at]) => height * signal(i, at))));
-  const energy = against((i, t) => valueOf(seen[i], t));
+  const energy = against((i, t) => pulseSum(seen[i], t));
   const overlap = against((i, t) => sum(mixing[i].map((gain, source) => gain * estimate.valueAt(t, source))));
   return powerDb((energy - 2 * overlap + estimate.energy) / energy);
 }
@@ -103,10 +103,10 @@ export const cases: Case[] = [
   {
     run() {
       const circuit = { bias: 1, timeConstantS: 1, threshold: 0.3 };
-      const edges = encodeAsyncSigmaDelta((t) => valueOf(X, t), circuit, { ...BAND, durationS: 41 });
-      const modulated = [...sigmaDeltaSamples(edges, circuit)].filter(({ fromS }) => fromS <= 40);
+      const edges = encodeAsyncSigmaDelta((t) => pulseSum(X, t), circuit, { ...BAND, durationS: 41 });
+      const modulated = [...sigmaDeltaSamples(edges, circuit, BAND)].filter(({ fromS }) => fromS <= 40);
       const seen = [X, Y, [...X, ...Y]];
-      const mixed = seen.flatMap((pulses, i) => sampled((t) => valueOf(pulses, t), grid(1.2, 33, i), 0, i));
+      const mixed = seen.flatMap((pulses, i) => sampled((t) => pulseSum(pulses, t), grid(1.2, 33, i), 0, i));
       const mixing = [
         [1, 0],
         [0, 1],

@@ -28,7 +28,7 @@ const FIXED: ToneSignal = {
 const edgesOf = (signal: ToneSignal, durationS: number = 75): TriggerEdge[] => [
   ...encodeAsyncSigmaDelta(signal, CIRCUIT, { ...BAND, durationS }),
 ];
-const samplesOf = (edges: readonly TriggerEdge[]): IntegralSample[] => [...sigmaDeltaSamples(edges, CIRCUIT)];
+const samplesOf = (edges: readonly TriggerEdge[]): IntegralSample[] => [...sigmaDeltaSamples(edges, CIRCUIT, BAND)];
 
 /** The error from 6 to 64 Nyquist periods, without the post-filter. */
 function errors(signal: ToneSignal, options: Partial<WindowedDecodeOptions>, edges = edgesOf(signal)): Float64Array {

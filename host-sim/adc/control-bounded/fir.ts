@@ -4,6 +4,7 @@ import { matVec, transpose } from "../../math/matrix.js";
 import { polyMultiply } from "../../math/polynomial.js";
 import { maxAbs, sum, sumAbs, tabulate } from "../../math/vector.js";
 import { InputError, requireInteger } from "../../support/errors.js";
+import type { DecodedBlock } from "../streams.js";
 import { type ControlBits, type ControlBoundedEstimator, requireControls } from "./estimator.js";
 
 /** Estimate k is the sum over the controls and over i of taps[control][i] s[k + lookAhead - i]. */
@@ -103,4 +104,27 @@ export function applyControlBoundedFir(
     return unit * taps.reduce((total, list, control) => total + add(held[control], newest, list), 0);
   });
   return { first, samples };
+}
+
+/** The same for a stream of bits, in constant memory. */
+export function* applyControlBoundedFirStream(
+  blocks: Iterable<ControlBits>,
+  fir: ControlBoundedFir | IntegerFir,
+  decimation: number = 1,
+): Generator<DecodedBlock> {
+  let held: ControlBits = fir.taps.map(() => new Uint8Array(0));
+  let [skipped, next] = [0, 0];
+  for (const block of blocks) {
+    requireControls(block, held.length);
+    held = held.map((list, control) => Buffer.concat([list, block[control]]));
+    const { first, samples } = applyControlBoundedFir(held, fir, decimation);
+    const repeated = Math.max(0, next - skipped - first);
+    if (samples.length <= repeated) continue;
+    yield { first: skipped + first + repeated, channels: [samples.subarray(repeated)] };
+    next = skipped + first + samples.length;
+    // Whole ticks are dropped, and whole output periods.
+    const periods = Math.floor(samples.length / fir.substeps);
+    held = held.map((list) => list.subarray(periods * decimation));
+    skipped += periods * fir.substeps;
+  }
 }

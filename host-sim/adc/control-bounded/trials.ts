@@ -21,6 +21,9 @@ import { type ControlBoundedFir, controlBoundedFir, type IntegerFir, roundContro
 import { simulateControlBounded } from "./simulate.js";
 import { type ControlBoundedSystem, hadamardConverter, hadamardRotation } from "./system.js";
 
+/** What a trial needs of a design. */
+export type TriedDesign = Pick<ControlBoundedDesign, "system" | "bandHz" | "osr" | "eta">;
+
 export interface ToneTrialOptions {
   /** About 0.3 of the band if absent. */
   readonly toneHz?: number;
@@ -49,7 +52,7 @@ export interface ToneTrial {
 export const RUNAWAY_STATE = 10;
 
 /** Simulates a tone and measures its two-pass estimate. */
-export function controlBoundedToneTrial(design: ControlBoundedDesign, options: ToneTrialOptions = {}): ToneTrial {
+export function controlBoundedToneTrial(design: TriedDesign, options: ToneTrialOptions = {}): ToneTrial {
   const { system, bandHz, osr } = design;
   const { toneHz = 0.2977 * bandHz, amplitude = 1, ticks = Math.ceil(1024 * osr), built = system } = options;
   const { estimator = designControlBoundedEstimator(system, design) } = options;
@@ -96,18 +99,15 @@ const MOST_FRACTION_BITS = 50;
  * Whole-number taps with the fewest fraction bits that cost under half a decibel on the bits of `trial`.
  * With `decimation` above 1 they include the low-pass that must come before it.
  */
-export function sizeControlBoundedFir(
-  design: ControlBoundedDesign,
-  trial: ToneTrial,
-  decimation: number = 1,
-): SizedFir {
+export function sizeControlBoundedFir(design: TriedDesign, trial: ToneTrial, decimation: number = 1): SizedFir {
   const { system, bandHz, osr } = design;
   requireInteger("The decimation", decimation, 1, Math.max(1, Math.floor(osr / 1.05)));
   if (trial.snrDb === null) throw new InputError("The converter loses its input, so no taps can be sized for it.");
   const estimator = designControlBoundedEstimator(system, design);
   const depthDb = Math.max(0, trial.snrDb) + MARGIN_DB;
   const reach = estimatorMemory(estimator, 10 ** (-depthDb / 20));
-  const lowpass = decimation > 1 ? postFilterTaps({ bandHz, rateHz: system.clockHz, decimation }, depthDb) : [1];
+  const stopHz = system.clockHz / decimation - bandHz;
+  const lowpass = decimation > 1 ? postFilterTaps({ bandHz, rateHz: system.clockHz, stopHz }, depthDb) : [1];
   const fir = controlBoundedFir(estimator, { lookAhead: reach, lookBack: reach, lowpass });
   const { length } = fir.taps[0];
   const ticks = nextPowerOfTwo(length + 256 * osr);

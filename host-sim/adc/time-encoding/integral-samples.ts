@@ -1,6 +1,6 @@
 /** From event times to integrals of the signal, refusing times that the stated circuit cannot have made. */
 import { median } from "../../math/vector.js";
-import { InputError } from "../../support/errors.js";
+import { InputError, requirePositive } from "../../support/errors.js";
 import { formatQuantity } from "../../support/quantity.js";
 import type { WarningListener } from "../streams.js";
 import {
@@ -17,6 +17,8 @@ const GROUP_EDGES = 11;
 const EDGES_A_CHECK = 40 * GROUP_EDGES;
 const REFUSED_MISMATCH = 0.15;
 const WARNED_MISMATCH = 0.03;
+/** In Nyquist periods. Between sparser edges the signal moves too fast to be told from the circuit. */
+const SPARSEST_CHECKED = 0.75;
 
 function requireLater(fromS: number, toS: number): void {
   if (toS > fromS && Number.isFinite(toS - fromS)) return;
@@ -62,21 +64,21 @@ export function estimateIdleIntervalS(timesS: ArrayLike<number>): number | null 
 export function* sigmaDeltaSamples(
   edges: Iterable<TriggerEdge>,
   circuit: TimeEncoderCircuit,
-  onWarning?: WarningListener,
+  { bandHz, onWarning }: { readonly bandHz: number; readonly onWarning?: WarningListener },
 ): Generator<IntegralSample> {
   requireCircuit(circuit);
+  requirePositive("The band", bandHz);
   const { bias, timeConstantS, threshold, leakPerS = 0 } = circuit;
   const statedS = (2 * timeConstantS * threshold) / bias;
   let warned = false;
   const compareWithStated = (timesS: readonly number[]): void => {
-    const seenS = leakPerS === 0 ? estimateIdleIntervalS(timesS) : null;
+    const meanS = (timesS[timesS.length - 1] - timesS[0]) / (timesS.length - 1);
+    const seenS = leakPerS === 0 && 2 * bandHz * meanS < SPARSEST_CHECKED ? estimateIdleIntervalS(timesS) : null;
     if (seenS === null) return;
     const mismatch = Math.abs(seenS / statedS - 1);
     const found = `from ${formatSeconds(timesS[0])} on they show 2 × time constant × threshold / bias = ${formatSeconds(seenS)}, not ${formatSeconds(statedS)}`;
     if (mismatch > REFUSED_MISMATCH) {
-      throw new InputError(
-        `The edges contradict the stated circuit: ${found}. Check those three values, and that the input is slow beside the edges.`,
-      );
+      throw new InputError(`The edges contradict the stated circuit: ${found}. Check those three values.`);
     }
     if (mismatch > WARNED_MISMATCH && !warned) onWarning?.(`The edges differ from the stated circuit: ${found}.`);
     warned ||= mismatch > WARNED_MISMATCH;
@@ -134,9 +136,10 @@ export function requireSample({ fromS, toS, integral }: IntegralSample, earliest
   if (!Number.isFinite(integral)) throw new InputError(`The integral at ${formatSeconds(fromS, 9)} is ${integral}.`);
 }
 
-/** The noise power that rounding a sigma-delta circuit's edges to a clock puts in the band: each error is a pulse 2 b high. */
-export function edgeRoundingPower(resolutionS: number, edgesPerS: number, bandHz: number, bias: number): number {
-  return ((2 * bias * resolutionS) ** 2 / 12) * edgesPerS * 2 * bandHz;
+/** The noise power, over the squared bias, that rounding a sigma-delta circuit's edges to a clock puts in the band. */
+export function edgeRoundingPower(resolutionS: number, edgesPerS: number, bandHz: number): number {
+  // Each edge's error is a pulse two biases high, whose width is uniform over one tick.
+  return ((2 * resolutionS) ** 2 / 12) * edgesPerS * 2 * bandHz;
 }
 
 /** Several streams, each in order of `timeOf`, as one in that order. */

@@ -1,7 +1,7 @@
 /** The real-time decoder: a local fit a window, stitched and filtered (Lazar, Simonyi and Tóth 2005, sections 2.3 and 2.4). */
 import { InputError, requireInteger, requirePositive, requireRange } from "../../support/errors.js";
 import { formatQuantity } from "../../support/quantity.js";
-import { filterStream, postFilterTaps } from "../post-filter.js";
+import { filterStream, postFilterTaps, requireRateForBand } from "../post-filter.js";
 import type { DecodedBlock, WarningListener } from "../streams.js";
 import type { IntegralSample } from "../time-encoding/circuit.js";
 import { formatSeconds, requireSample } from "../time-encoding/integral-samples.js";
@@ -145,7 +145,8 @@ export function decodeWindowed(
   requirePositive("The band", bandHz);
   requirePositive("The sample rate", rateHz);
   if (!postFilter) return stitchedFits(samples, options);
+  requireRateForBand(rateHz, bandHz);
   const decimation = Math.ceil((STITCH_RATE_IN_BANDS * bandHz) / rateHz);
-  const fast = { ...options, rateHz: rateHz * decimation, decimation };
-  return filterStream(stitchedFits(samples, fast), postFilterTaps(fast, POST_FILTER_DB), { decimation, ends: "pass" });
+  const fast = { ...options, rateHz: rateHz * decimation };
+  return filterStream(stitchedFits(samples, fast), postFilterTaps(fast, POST_FILTER_DB), decimation);
 }
