@@ -76,7 +76,9 @@ function stableRange(): Check[] {
       peaks.push(peak);
     }
   });
-  const escape = traceLoopFilter(CHAIN, constant(0.75, 300), NUDGED).findIndex((value) => Math.abs(value) > DIVERGED);
+  const divergence = traceLoopFilter(CHAIN, constant(0.75, 300), NUDGED).findIndex(
+    (value) => Math.abs(value) > DIVERGED,
+  );
   const unmoved = maxAbs(traceLoopFilter(CHAIN, constant(0.75, 20000)));
   return [
     near("lowest bounded input", -0.71, lowest, 0.01, { published: -0.71 }),
@@ -84,7 +86,7 @@ function stableRange(): Check[] {
     near("least peak over that range", 20.05227, Math.min(...peaks), 1e-4, { published: 20.0523 }),
     near("greatest peak over that range", 59.46333, Math.max(...peaks), 1e-4, { published: 59.4633 }),
     near("input 0.75 from rest: peak in 20000 samples", DIVERGED, unmoved, 0, { bound: "at-most" }),
-    near("the same nudged by 0.001: sample past 1e4", 149, escape, 2),
+    near("the same nudged by 0.001: sample past 1e4", 149, divergence, 2),
   ];
 }
 

@@ -6,7 +6,7 @@ import { loopFilterFor } from "../modulator/loop-filter.js";
 import { type Modulator, ntfOrder, requireModulator } from "../modulator/modulator.js";
 import { InputError, requireFinite } from "../support/errors.js";
 
-export const MOST_LOOP_ORDER = 1024;
+const MOST_LOOP_ORDER = 1024;
 
 /** The bit of a ±1 quantizer. Zero goes up. */
 export const bitOf = (value: number): number => (value >= 0 ? 1 : -1);
@@ -26,14 +26,19 @@ export function requireState(loop: StateSpace, state: ArrayLike<number>): void {
   requireFinite("The state", state);
 }
 
+/** Checks a modulator, and refuses one too long for matrices of its order. */
+export function requireLoopOrder(modulator: Modulator): void {
+  requireModulator(modulator);
+  const order = ntfOrder(modulator.ntf);
+  if (order > MOST_LOOP_ORDER)
+    throw new InputError(
+      `The loop is of order ${order}, and the analysis stops at ${MOST_LOOP_ORDER}. Use a shorter NTF.`,
+    );
+}
+
 /** The loop filter 1/NTF - 1, with the state of `ModulatorStream`. The quantizer sees its output plus the input. */
 export function loopFilterOf(modulator: Modulator): StateSpace {
-  requireModulator(modulator);
-  if (ntfOrder(modulator.ntf) > MOST_LOOP_ORDER) {
-    throw new InputError(
-      `The loop is of order ${ntfOrder(modulator.ntf)}, and this analysis stops at ${MOST_LOOP_ORDER}. Use a shorter NTF.`,
-    );
-  }
+  requireLoopOrder(modulator);
   const filter = loopFilterFor(modulator.ntf);
   const order = filter.state.length;
   // The filter is linear, so one step from each unit state, and one from rest, give its matrices.

@@ -10,7 +10,7 @@ import { InputError, requirePositive, requireRange } from "../support/errors.js"
 import { cycleWindows } from "./cycles/census.js";
 import { loopFilterOf } from "./loop.js";
 import { nearestRow, type RowTable, rowAt, rowTable } from "./recovery/row-table.js";
-import { type RecoveryLaw, requireRecoveryLaw, wellBehavedSamples, windowLaw } from "./recovery/window-law.js";
+import { parseRecoveryLaw, type RecoveryLaw, wellBehavedSamples, windowLaw } from "./recovery/window-law.js";
 import { type WindowMap, windowMap } from "./recovery/window-map.js";
 
 export { RECOVERY_LAWS, type RecoveryLaw } from "./recovery/window-law.js";
@@ -93,8 +93,7 @@ function freeResponse({ a, c }: StateSpace, length: number): Matrix {
 }
 
 export function planRecovery(modulator: Modulator, options: RecoveryOptions = {}): RecoveryPlan {
-  const { law = "nearest" } = options;
-  requireRecoveryLaw(law);
+  const law = parseRecoveryLaw(options.law ?? "nearest");
   const loop = loopFilterOf(modulator);
   if (maxAbs(loop.c[0]) === 0)
     throw new InputError("This modulator has no feedback, so it cannot overload. Leave recovery off.");

@@ -10,6 +10,8 @@ import { boxExtents, type Strip } from "./region.js";
 /** Half-open tiles [i, i + 1), tiles that also meet their neighbours, or the grid's points alone. */
 export type GridCells = "tiles" | "closed-tiles" | "lattice";
 
+export const GRID_CELLS: readonly GridCells[] = ["tiles", "closed-tiles", "lattice"];
+
 /** A box of cells, numbered with the first axis running fastest. */
 export interface Box {
   /** The box holds cells -half to half on each axis. */

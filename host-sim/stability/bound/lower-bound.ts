@@ -3,7 +3,7 @@ import { matVec } from "../../math/matrix.js";
 import { dot } from "../../math/vector.js";
 import { InputError, requireInteger, requirePositive } from "../../support/errors.js";
 import type { Progress } from "../../support/progress.js";
-import { boxFor, buildGrid, type Grid, type GridCells, levelsOnGrid } from "./grid.js";
+import { boxFor, buildGrid, GRID_CELLS, type Grid, type GridCells, levelsOnGrid } from "./grid.js";
 import { costOf, type ErrorProblem, requireErrorProblem, widestGap } from "./problem.js";
 import { invariantStrips, type Strip } from "./region.js";
 import { type FixedPoint, iterateValues } from "./value-iteration.js";
@@ -90,6 +90,8 @@ class Prover {
     this.strips = invariantStrips(problem);
     this.divisions = divisions ?? usualDivisions(problem, this.strips);
     requireInteger("The grid's number of divisions", this.divisions, 1);
+    if (cells && !GRID_CELLS.includes(cells))
+      throw new InputError(`The cells are ${GRID_CELLS.join(", ")}, not "${cells}".`);
     const { a, b } = problem.weighting;
     const staysOnLattice = [a, b].flat(2).every(Number.isInteger) && levelsOnGrid(problem.levels, this.divisions);
     if (cells === "lattice" && !staysOnLattice) {

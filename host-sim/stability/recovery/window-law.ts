@@ -22,9 +22,10 @@ const VISITS_KEPT = 1024;
 /** A state is well-behaved if this many outputs after it stay in the box. */
 const LOOK_AHEAD = 32;
 
-export function requireRecoveryLaw(law: string): void {
-  if (!RECOVERY_LAWS.includes(law as RecoveryLaw))
-    throw new InputError(`"${law}" is not a recovery law. Use ${RECOVERY_LAWS.join(", ")}.`);
+export function parseRecoveryLaw(name: string): RecoveryLaw {
+  const law = RECOVERY_LAWS.find((known) => known === name);
+  if (law) return law;
+  throw new InputError(`"${name}" is not a recovery law. Use one of ${RECOVERY_LAWS.join(", ")}.`);
 }
 
 /** The samples of a run at which the last `width` outputs, and the next 32, all lie in the box. */
@@ -39,8 +40,8 @@ export function wellBehavedSamples(outputs: ArrayLike<number>, width: number, bo
 
 /** A function to call with each new window. It moves one that has left the box, in place, and says whether it did. */
 export function windowLaw(width: number, recovery: WindowRecovery): (window: Float64Array) => boolean {
-  const { law, box, trained = rowTable(width, []), periodic = rowTable(width, []) } = recovery;
-  requireRecoveryLaw(law);
+  const { box, trained = rowTable(width, []), periodic = rowTable(width, []) } = recovery;
+  const law = parseRecoveryLaw(recovery.law);
   requirePositive("The box", box);
   for (const table of [trained, periodic]) {
     if (table.width !== width || table.values.some((value) => !(Math.abs(value) <= box)))

@@ -1,0 +1,105 @@
+/** The error-bound part of an inspection: the certified bound beside the design's own worst case. */
+import { gainAt, type TransferFunction } from "../../math/transfer-function.js";
+import { levelRange, type Modulator, ntfSystem } from "../../modulator/modulator.js";
+import type { GridCells } from "../../stability/bound/grid.js";
+import { type ErrorCertificate, errorLowerBound } from "../../stability/bound/lower-bound.js";
+import { type ErrorCost, errorWeighting } from "../../stability/bound/problem.js";
+import { modulatorWorstCase, type WorstCase } from "../../stability/bound/worst-case.js";
+import { InputError } from "../../support/errors.js";
+import { MARK } from "../../support/files.js";
+import type { Progress } from "../../support/progress.js";
+import { parseQuantity } from "../../support/quantity.js";
+
+export interface InspectBoundOptions {
+  /** If absent, the running sum of the error for a low-pass design, and a damped resonator for a band-pass one. */
+  readonly weighting?: TransferFunction;
+  /** "absolute" if absent. */
+  readonly cost?: ErrorCost;
+  /** In the units of the levels. About half the largest stable input if absent. */
+  readonly inputRange?: number;
+  readonly divisions?: number;
+  readonly cells?: GridCells;
+  readonly seed?: number;
+}
+
+export interface InspectedBound {
+  readonly weighting: TransferFunction;
+  readonly cost: ErrorCost;
+  readonly inputRange: number;
+  readonly divisions: number;
+  readonly cells: GridCells;
+  readonly lowerBound: number;
+  /** Null if an input in the range made the design unstable, so that its worst case has no limit. */
+  readonly worstCase: number | null;
+  readonly worstInput: string;
+  readonly worstCaseAtMost: number | null;
+  readonly hardInputCost: number | null;
+}
+
+const RESONATOR_RADIUS = 0.75;
+
+/** Reads `1,1/1,-1,0`: a numerator and a denominator in falling powers of z. */
+export function parseWeighting(text: string): TransferFunction {
+  const parts = text.split("/").map((part) => part.trim().split(/\s*,\s*|\s+/));
+  if (parts.length > 2 || parts.flat().some((term) => !/^[-+]?\.?\d/.test(term))) {
+    throw new InputError(`"${text}" is not a filter. Write its numerator and denominator, such as 1,1/1,-1,0.`);
+  }
+  const [numerator, denominator = [1]] = parts.map((terms) => terms.map((term) => parseQuantity(term)));
+  return { numerator, denominator };
+}
+
+function usualWeighting({ ntf, osr, centre }: Modulator): TransferFunction {
+  if (centre > 0) {
+    // A short binary fraction keeps the arithmetic on the grid exact.
+    const turn = Math.round(-128 * RESONATOR_RADIUS * Math.cos(2 * Math.PI * centre)) / 64;
+    return { numerator: [1], denominator: [1, turn + 0, RESONATOR_RADIUS ** 2] };
+  }
+  // Without a zero at DC the running sum of any design's error drifts for ever, so the sum leaks at the band's edge.
+  const leaky = gainAt(ntfSystem(ntf), 0) > 1e-13;
+  return { numerator: [1], denominator: [1, leaky ? -Number(Math.exp(-Math.PI / osr).toPrecision(4)) : -1] };
+}
+
+/** Half the largest stable input, in whole sixteenths of full scale so that it lies on the usual grids. */
+function usualRange(levels: readonly number[], stableLevel: number): number {
+  const { middle, fullScale } = levelRange(levels);
+  const reach = Math.min(-levels[0], middle + fullScale);
+  if (reach > 0) return (reach * Math.max(1, Math.round(8 * stableLevel))) / 16;
+  throw new InputError("The bound is for inputs about zero, and the levels all lie on one side of it. Centre them.");
+}
+
+export function inspectBound(
+  modulator: Modulator,
+  stableLevel: number,
+  options: InspectBoundOptions,
+  progress?: Progress,
+): { result: InspectedBound; certificate: ErrorCertificate; hardInput: WorstCase["hardInput"] } {
+  const { levels } = modulator;
+  const {
+    weighting = usualWeighting(modulator),
+    cost = "absolute",
+    inputRange = usualRange(levels, stableLevel),
+  } = options;
+  const problem = { weighting: errorWeighting(weighting), levels, inputRange, cost };
+  const certificate = errorLowerBound(problem, { divisions: options.divisions, cells: options.cells, progress });
+  const { bound, divisions, cells } = certificate;
+  const { found, input, atMost, hardInput } = modulatorWorstCase(modulator, certificate, { seed: options.seed });
+  const result = {
+    weighting,
+    cost,
+    inputRange,
+    divisions,
+    cells,
+    lowerBound: bound,
+    worstCase: found,
+    worstInput: input,
+    worstCaseAtMost: atMost,
+    hardInputCost: hardInput.unstableAt === null ? hardInput.meanCost : null,
+  };
+  return { result, certificate, hardInput };
+}
+
+/** The hard input as CSV. It was made by feedback, so it is hard for this design, from rest. */
+export function hardInputCsv({ input, output, weightedError }: WorstCase["hardInput"]): string {
+  const rows = Array.from(input, (value, n) => `${n},${value},${output[n]},${weightedError[n]}\n`);
+  return `# ${MARK}\nsample,input,output,weighted_error\n${rows.join("")}`;
+}
