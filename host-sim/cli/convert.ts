@@ -13,6 +13,7 @@ import {
   dsdRateHz,
   formatOfName,
 } from "../jobs/convert/options.js";
+import { RECOVERY_LAWS, type RecoveryLaw } from "../stability/recovery/window-law.js";
 import { InputError } from "../support/errors.js";
 import { formatQuantity } from "../support/quantity.js";
 import { addCompressFlags, type CompressFlags, compressSettings } from "./compress-flags.js";
@@ -32,6 +33,7 @@ interface Flags extends CommonFlags, CompressFlags {
   readonly channel?: number;
   readonly method?: ConvertMethod;
   readonly ntf?: string;
+  readonly recovery?: RecoveryLaw;
   readonly carrier?: number;
   readonly bits?: keyof typeof WORDS;
   readonly dither?: "triangular" | "none";
@@ -84,7 +86,7 @@ function rates(input: string, output: string, flags: Flags): Pick<ConvertOptions
 }
 
 async function convertOptions(input: string, output: string, flags: Flags): Promise<ConvertOptions> {
-  const { to, level, band, channel, method, ntf, carrier, bits, dither, shape, seed } = flags;
+  const { to, level, band, channel, method, ntf, recovery, carrier, bits, dither, shape, seed } = flags;
   return {
     ...rates(input, output, flags),
     to,
@@ -95,6 +97,7 @@ async function convertOptions(input: string, output: string, flags: Flags): Prom
     method,
     modulator:
       ntf === undefined ? undefined : (await import("../formats/modulator-file.js")).readModulatorFile(ntf).modulator,
+    recovery,
     carrierHz: carrier,
     encoding: bits && WORDS[bits],
     dither: dither && dither !== "none",
@@ -162,6 +165,11 @@ export function register(command: Command): void {
     .option("--channel <number>", "convert only this channel, from 1", integer(1))
     .addOption(new Option("--method <name>", "how the bits are made (default: by the format)").choices(CONVERT_METHODS))
     .option("--ntf <file>", "a noise shaper from `design ntf`, in place of the default one")
+    .addOption(
+      new Option("--recovery <law>", "how to leave an overload (default: rewind and retry, then clear)").choices(
+        RECOVERY_LAWS,
+      ),
+    )
     .option("--carrier <Hz>", "PWM: pulses a second (default: 352.8k); --rate is then the tick rate", positive("Hz"))
     .addOption(
       new Option("--bits <word>", "WAV: the word (default: the input's; float from one bit)").choices(

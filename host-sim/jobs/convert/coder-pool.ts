@@ -15,7 +15,7 @@ interface Coder {
 
 function localCoder(setup: CoderSetup): Coder {
   const task = coderTask(setup);
-  return { ask: async (request) => task(request), close: async () => {} };
+  return { ask: async (request) => (await task)(request), close: async () => {} };
 }
 
 function startWorker(workerData: CoderSetup): Worker {

@@ -1,7 +1,10 @@
 /** Some channels' one-bit coder behind plain messages, so that it runs the same on this thread or another. */
 import { OneBitCoder, type OneBitOptions } from "../../audio/one-bit/one-bit-coder.js";
+import type { RecoveryPlan } from "../../stability/recovery.js";
 
-export interface CoderSetup extends Omit<OneBitOptions, "onOverload" | "recovery"> {}
+export interface CoderSetup extends Omit<OneBitOptions, "onOverload" | "recovery"> {
+  readonly plan: RecoveryPlan | undefined;
+}
 
 /** Samples, in memory that both threads see; or the length at which to end. */
 export type CoderRequest = { readonly channels: Float64Array[] } | { readonly bitCount: number };
@@ -14,11 +17,13 @@ export interface CoderReply {
 /** Overloads closer than this many bits are reported once. */
 const OVERLOAD_SPACING = 64;
 
-export function coderTask(setup: CoderSetup): (request: CoderRequest) => CoderReply {
+export async function coderTask({ plan, ...setup }: CoderSetup): Promise<(request: CoderRequest) => CoderReply> {
+  const laws = plan && (await import("../../stability/recovery.js"));
   const overloads: CoderReply["overloads"] = [];
   const latest = new Array<number>(setup.channelCount).fill(-Infinity);
   const coder = new OneBitCoder({
     ...setup,
+    recovery: plan && laws && (() => laws.recoveryHook(plan)),
     onOverload(channel, bit) {
       if (bit - latest[channel] < OVERLOAD_SPACING) return;
       latest[channel] = bit;

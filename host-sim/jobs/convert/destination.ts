@@ -25,7 +25,7 @@ function statsOf(path: string, standardDescriptor: number): Stats | null {
 export function requireDistinct(input: string, output: string): void {
   const [from, to] = [statsOf(input, 0), statsOf(output, 1)];
   if (from?.isFile() && to && from.dev === to.dev && from.ino === to.ino) {
-    throw new InputError(`The output is the input file itself. Choose another name for the output.`);
+    throw new InputError("The output is the input file itself. Choose another name for the output.");
   }
 }
 

@@ -4,6 +4,7 @@ import type { CompressorSettings } from "../../audio/compressor.js";
 import type { OverloadEvent } from "../../audio/overload-log.js";
 import type { SampleEncoding } from "../../formats/pcm-samples.js";
 import type { Modulator } from "../../modulator/modulator.js";
+import type { RecoveryLaw } from "../../stability/recovery.js";
 import { InputError, requireInteger, requirePositive, requireRange } from "../../support/errors.js";
 import type { Progress } from "../../support/progress.js";
 
@@ -41,6 +42,8 @@ export interface ConvertOptions {
   readonly method?: ConvertMethod;
   /** A designed shaper, in place of the default one. */
   readonly modulator?: Modulator;
+  /** How an overloaded loop is put right. By default it is rewound and tried again, and only then cleared. */
+  readonly recovery?: RecoveryLaw;
   readonly carrierHz?: number;
   /** A WAV output's words. */
   readonly encoding?: SampleEncoding;
@@ -120,6 +123,7 @@ export function requireSensible({ to, raw, rateHz, level, bandHz, method, carrie
 const FLAGS = {
   method: "--method",
   modulator: "--ntf",
+  recovery: "--recovery",
   carrierHz: "--carrier",
   encoding: "--bits",
   dither: "--dither",

@@ -1,6 +1,6 @@
 /** The input of a conversion, a piece at a time, from a file or standard input. */
 import { createReadStream, statSync } from "node:fs";
-import type { Readable } from "node:stream";
+import { addAbortSignal, type Readable } from "node:stream";
 import { DsfDecoder, isDsf } from "../../formats/dsf.js";
 import type { SampleEncoding } from "../../formats/pcm-samples.js";
 import { RawBitDecoder } from "../../formats/raw-bits.js";
@@ -68,7 +68,8 @@ export class Input {
     this.name = path === "-" ? "Standard input" : path;
     if (path === "-" && process.stdin.isTTY)
       throw new InputError("Standard input is a terminal. Pipe the audio in, or name a file.");
-    this.stream = path === "-" ? process.stdin : createReadStream(path, { signal: options.signal });
+    this.stream = path === "-" ? process.stdin : createReadStream(path);
+    if (options.signal) addAbortSignal(options.signal, this.stream);
     this.bytes = this.stream[Symbol.asyncIterator]();
   }
 

@@ -18,6 +18,8 @@ import { type Findings, type Job, resampled } from "./stages.js";
 const FEWEST_BITS_FOR_WORKERS = 2e7;
 /** The least oversampling, as bits for a hertz of band, at which one bit is worth hearing. */
 const BITS_A_HERTZ = 32;
+/** A loop with a limiter or a recovery of its own is cleared only this many times past the point where that acts. */
+const SAFEGUARD_ROOM = 30;
 
 export function bitWriter({ source, sink }: Job, format: "dsf" | "raw", bitRateHz: number): BitWriter {
   if (format === "raw") return rawBitWriter(sink);
@@ -36,10 +38,9 @@ async function repack(job: Job, source: BitSource, format: "dsf" | "raw"): Promi
   return { bitRateHz: source.rateHz };
 }
 
-/** Checks a user's modulator, and gives the quantizer input at which it counts as lost. */
-function lostAtFor(modulator: Modulator): number {
+function requireOneBit(modulator: Modulator): void {
   requireModulator(modulator);
-  const { levels, centre, ntf, limiter } = modulator;
+  const { levels, centre } = modulator;
   if (levels.join() !== "-1,1") {
     throw new InputError(
       `One bit needs the levels -1 and 1, and this shaper has ${levels.length} levels. Design it with --levels 2.`,
@@ -47,21 +48,27 @@ function lostAtFor(modulator: Modulator): number {
   }
   if (centre !== 0)
     throw new InputError("This is a band-pass shaper, and audio needs a low-pass one. Design it around 0 Hz.");
-  return Math.min(RUNAWAY / 2, LOST_AT * sumAbs(ntfImpulseResponse(ntf)) * Math.max(1, limiter ?? 0));
 }
 
 export async function toBits(job: Job, format: "dsf" | "raw"): Promise<Findings> {
   const { source, options, log, warnings } = job;
-  requireOnly(options, "delta-sigma output", "method", "modulator");
+  requireOnly(options, "delta-sigma output", "method", "modulator", "recovery");
   const bitRateHz = options.rateHz ?? (source.format === "wav" ? DSD64_HZ : source.rateHz);
-  const changes = [options.level, options.bandHz, options.compress, options.method, options.modulator];
+  const changes = [
+    options.level,
+    options.bandHz,
+    options.compress,
+    options.method,
+    options.modulator,
+    options.recovery,
+  ];
   if (source.format !== "wav" && bitRateHz === source.rateHz && changes.every((option) => option === undefined)) {
     return repack(job, source, format);
   }
 
   const audio = pinAudio(job, bitRateHz / BITS_A_HERTZ);
   const { level, keptHz } = audio;
-  const lostAt = options.modulator ? lostAtFor(options.modulator) : LOST_AT;
+  if (options.modulator) requireOneBit(options.modulator);
   const modulator = options.modulator ?? designAudioModulator({ bitRateHz, bandHz: audio.bandHz });
   const bandHz = options.modulator ? bitRateHz / (2 * modulator.osr) : audio.bandHz;
   if (bandHz < 0.99 * audio.bandHz) {
@@ -69,13 +76,18 @@ export async function toBits(job: Job, format: "dsf" | "raw"): Promise<Findings>
       `At this rate the shaper is quiet only up to ${formatQuantity(bandHz, "Hz")}, and the audio reaches ${formatQuantity(audio.bandHz, "Hz")}. Raise the rate, or design it for a lower --osr.`,
     );
   }
+  const plan =
+    options.recovery &&
+    (await import("../../stability/recovery.js")).planRecovery(modulator, { law: options.recovery });
+  const usualLostAt = options.modulator ? LOST_AT * sumAbs(ntfImpulseResponse(modulator.ntf)) : LOST_AT;
+  const lostAt = Math.min(RUNAWAY / 2, Math.max(usualLostAt, SAFEGUARD_ROOM * (plan?.box ?? modulator.limiter ?? 0)));
   const writer = bitWriter(job, format, bitRateHz);
   const factor = splineFactor(bitRateHz, keptHz);
   const bitCount = (): number => finalLengthAt(source, bitRateHz);
   const knots = resampled(source, audio, { toHz: bitRateHz / factor, bandHz: keptHz }, () =>
     Math.ceil(bitCount() / factor),
   );
-  const setup = { modulator, channelCount: source.channelCount, factor, level, lostAt, seed: options.seed ?? 1 };
+  const setup = { modulator, channelCount: source.channelCount, factor, level, lostAt, plan, seed: options.seed ?? 1 };
   const workers = options.workers ?? (lengthAt(source, bitRateHz) ?? Infinity) >= FEWEST_BITS_FOR_WORKERS;
   for await (const { channels, overloads } of codedBits(knots.pieces, setup, { workers, bitCount })) {
     writer.write(channels);

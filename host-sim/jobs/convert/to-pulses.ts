@@ -21,10 +21,12 @@ const PULSES_A_CYCLE = { usual: 8, least: 4 };
 /** Pulses go in this many at a time, which is how closely a clamped one is timed. */
 const STEP = 1024;
 
-function pulseTiming(
-  { rateHz, carrierHz }: ConvertOptions,
-  bits: boolean,
-): { tickRateHz: number; ticksPerPulse: number } {
+interface Timing {
+  readonly tickRateHz: number;
+  readonly ticksPerPulse: number;
+}
+
+function pulseTiming({ rateHz, carrierHz }: ConvertOptions, bits: boolean): Timing {
   const tickRateHz = rateHz ?? (bits ? 4 * DSD64_HZ : DEFAULT_TICKS * (carrierHz ?? DEFAULT_CARRIER_HZ));
   const nearest = Math.round(tickRateHz / (carrierHz ?? DEFAULT_CARRIER_HZ));
   const ticksPerPulse = carrierHz === undefined ? Math.max(2 * FEWEST_TICKS, nearest) : nearest;
@@ -36,37 +38,70 @@ function pulseTiming(
   return { tickRateHz, ticksPerPulse };
 }
 
-/** Draws pulses as bits. The last pulse may run past the end, so the newest period is held back until `end`. */
-function pulseDrawer(writer: BitWriter, ticksPerPulse: number): { write: DutyWriter; end(bitCount: number): void } {
+/** Takes each channel's rises and falls for the same periods, in ticks from the start. */
+interface PulseWriter {
+  write(channels: Float64Array[]): void;
+  end(): void;
+}
+
+function drawnAsBits({ source }: Job, writer: BitWriter, { tickRateHz, ticksPerPulse }: Timing): PulseWriter {
   let held: Uint8Array[] = [];
-  let written = 0;
-  const flush = (count: number): void => {
-    writer.write(held.map((bits) => packBits(bits.subarray(0, count))));
-    held = held.map((bits) => bits.subarray(count));
-    written += count;
+  let [written, periodsEnd] = [0, 0];
+  const flushTo = (tick: number): void => {
+    writer.write(held.map((bits) => packBits(bits.subarray(0, tick - written))));
+    held = held.map((bits) => bits.subarray(tick - written));
+    written = tick;
   };
   return {
+    // An edge may lie in the period next to its own, so a period to each side is kept open.
     write(channels) {
+      periodsEnd += (channels[0].length / 2) * ticksPerPulse;
       held = channels.map((edges, channel) => {
-        const before = held[channel] ?? [];
-        const bits = new Uint8Array(before.length + (edges.length / 2) * ticksPerPulse);
-        bits.set(before);
-        for (let i = 0, start = before.length; i < edges.length; i += 2, start += ticksPerPulse) {
-          bits.fill(1, start + edges[i], start + edges[i + 1]);
-        }
+        const bits = new Uint8Array(periodsEnd + ticksPerPulse - written);
+        bits.set(held[channel] ?? []);
+        for (let i = 0; i < edges.length; i += 2) bits.fill(1, edges[i] - written, edges[i + 1] - written);
         return bits;
       });
-      flush(8 * Math.floor(Math.max(0, held[0].length - ticksPerPulse) / 8));
+      flushTo(8 * Math.floor(Math.max(0, periodsEnd - ticksPerPulse) / 8));
     },
-    end(bitCount) {
-      flush(bitCount - written);
-      writer.end(bitCount);
+    end() {
+      flushTo(finalLengthAt(source, tickRateHz));
+      writer.end(written);
     },
   };
 }
 
+/** A timer cannot move an edge out of its period, so one that strays is held in, and counts as an overload. */
+function asCompareValues({ log }: Job, write: DutyWriter, { tickRateHz, ticksPerPulse }: Timing): PulseWriter {
+  let periods = 0;
+  const withinPeriods = (edges: Float64Array, channel: number): Uint16Array => {
+    const values = new Uint16Array(edges.length);
+    for (let i = 0; i < edges.length; i++) {
+      const tick = edges[i] - (periods + (i >> 1)) * ticksPerPulse;
+      values[i] = clamp(tick, 0, ticksPerPulse);
+      if (values[i] !== tick) log.note(channel, edges[i] / tickRateHz);
+    }
+    return values;
+  };
+  return {
+    write(channels) {
+      write(channels.map(withinPeriods));
+      periods += channels[0].length / 2;
+    },
+    end: () => {},
+  };
+}
+
+function pulseWriter(job: Job, format: Exclude<ConvertFormat, "wav">, timing: Timing): PulseWriter {
+  const { sink, source } = job;
+  if (format === "duty") return asCompareValues(job, binaryDutyWriter(sink), timing);
+  if (format === "csv")
+    return asCompareValues(job, csvDutyWriter(sink, { ...timing, channelCount: source.channelCount }), timing);
+  return drawnAsBits(job, bitWriter(job, format, timing.tickRateHz), timing);
+}
+
 export async function toPulses(job: Job, format: Exclude<ConvertFormat, "wav">): Promise<Findings> {
-  const { source, sink, options, log, warnings } = job;
+  const { source, options, log, warnings } = job;
   const { channelCount } = source;
   requireOnly(options, "PWM output", "method", "carrierHz");
   const asBits = format === "dsf" || format === "raw";
@@ -81,37 +116,23 @@ export async function toPulses(job: Job, format: Exclude<ConvertFormat, "wav">):
     const least = formatQuantity(PULSES_A_CYCLE.least * bandHz, "Hz");
     throw new InputError(`That band needs a carrier of ${least} or more. Raise --carrier, or narrow --band.`);
   }
-  const drawer = asBits ? pulseDrawer(bitWriter(job, format, tickRateHz), ticksPerPulse) : null;
-  const write =
-    drawer?.write ??
-    (format === "csv" ? csvDutyWriter(sink, { tickRateHz, ticksPerPulse, channelCount }) : binaryDutyWriter(sink));
+  const writer = pulseWriter(job, format, { tickRateHz, ticksPerPulse });
 
   const streams = Array.from(
     { length: channelCount },
     () => new PwmStream({ carrierHz, ticksPerPulse, bandHz, peak: level }),
   );
   const queues = streams.map(() => new SampleQueue());
-  let [fed, written] = [0, 0];
-  const flush = async (): Promise<void> => {
-    const pulses = Math.min(...queues.map((queue) => queue.length >> 1));
-    const inPeriod = (edge: number, i: number, channel: number): number => {
-      const tick = edge - (written + (i >> 1)) * ticksPerPulse;
-      if (tick < 0 || tick > ticksPerPulse) log.note(channel, edge / tickRateHz);
-      return clamp(tick, 0, ticksPerPulse);
-    };
-    write(
-      queues.map((queue, channel) => Uint16Array.from(queue.take(2 * pulses), (edge, i) => inPeriod(edge, i, channel))),
-    );
-    written += pulses;
-    await job.settle();
-  };
+  let fed = 0;
   const advance = (edgesOf: (stream: PwmStream, channel: number) => Float64Array): Promise<void> => {
     for (const [channel, stream] of streams.entries()) {
       const { clamped } = stream;
       queues[channel].append(edgesOf(stream, channel));
       if (stream.clamped > clamped) log.note(channel, fed / carrierHz);
     }
-    return flush();
+    const pulses = Math.min(...queues.map((queue) => queue.length >> 1));
+    if (pulses > 0) writer.write(queues.map((queue) => queue.take(2 * pulses)));
+    return job.settle();
   };
 
   const pulseCount = (): number => Math.ceil(finalLengthAt(source, tickRateHz) / ticksPerPulse);
@@ -123,7 +144,7 @@ export async function toPulses(job: Job, format: Exclude<ConvertFormat, "wav">):
     }
   }
   await advance((stream) => stream.finish());
-  drawer?.end(finalLengthAt(source, tickRateHz));
+  writer.end();
   const retries = streams.reduce((total, stream) => total + stream.retries, 0);
   if (retries > 0)
     warnings.push(`The edge search fell back to a noisier setting ${retries} times. Lower --level, or raise --rate.`);
