@@ -19,7 +19,7 @@ function drawMarks(chart, series, colour) {
   ctx.clip();
   ctx.beginPath();
   ctx.strokeStyle = colour;
-  ctx.lineWidth = 1.5 * devicePixelRatio;
+  ctx.lineWidth = (series.style === "stems" ? 2.5 : 1.5) * devicePixelRatio;
   ctx.setLineDash(series.style === "dashed" ? [radius, radius] : []);
   series.x.forEach((value, i) => {
     const [x, y] = [chart.valToPos(value, "x", true), chart.valToPos(series.y[i], "y", true)];
@@ -31,6 +31,9 @@ function drawMarks(chart, series, colour) {
         ctx.moveTo(x - radius, y - slope);
         ctx.lineTo(x + radius, y + slope);
       }
+    } else if (series.style === "stems") {
+      ctx.moveTo(x, bbox.top + bbox.height);
+      ctx.lineTo(x, y);
     } else ctx.lineTo(x, y);
   });
   ctx.stroke();
@@ -52,7 +55,7 @@ function planeRanges(spec) {
 function drawFigure(figure) {
   const spec = JSON.parse(figure.querySelector("script").textContent);
   const colour = (i) => COLOURS[i % COLOURS.length];
-  const byHand = (series) => spec.plane || series.style === "points" || series.style === "crosses";
+  const byHand = (series) => spec.plane || ["points", "crosses", "stems"].includes(series.style);
   const [xRange, yRange] = spec.plane ? planeRanges(spec) : [spec.x.range, spec.y.range];
   const size = () => {
     const width = spec.plane ? Math.min(figure.clientWidth, 480) : figure.clientWidth;
@@ -73,7 +76,10 @@ function drawFigure(figure) {
       x: {
         time: false,
         distr: spec.x.log ? 3 : 1,
-        range: (_, least, most) => (least < most ? [least, most] : [least / 2 - Number(!spec.x.log), most * 2 + 1]),
+        range: (_, least, most) => {
+          if (spec.x.log && least > 0) return uPlot.rangeLog(least, most, 10, false);
+          return least < most ? [least, most] : [least - 1, most + 1];
+        },
       },
       y: { distr: spec.y.log ? 3 : 1, ...(yRange && { range: yRange }) },
     },
@@ -97,7 +103,7 @@ function drawFigure(figure) {
     hooks: {
       draw: [
         (chart) => {
-          for (const [i, series] of spec.series.entries())
+          for (const [i, series] of [...spec.series.entries()].reverse())
             if (byHand(series) && chart.series[i + 1].show) drawMarks(chart, series, colour(i));
         },
       ],

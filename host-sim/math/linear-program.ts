@@ -1,5 +1,5 @@
-/** The one place that calls HiGHS. It loads on first use. */
-import { createRequire } from "node:module";
+/** Linear programs that are solved once, by HiGHS. */
+import { loadHighs } from "./linear-model.js";
 
 /** least <= sum of coefficient * variable <= most. A map lists only the variables that take part. */
 export interface Constraint {
@@ -25,14 +25,6 @@ export interface LinearSolution {
 }
 
 type Options = Record<string, string | number | boolean>;
-interface Highs {
-  solve(
-    problem: string,
-    options: Options,
-  ): { Status: string; ObjectiveValue: number; Columns: Record<string, { Primal?: number } | undefined> };
-}
-
-let loading: Promise<Highs> | undefined;
 
 function terms(coefficients: Constraint["coefficients"]): string {
   const entries = "length" in coefficients ? Array.from(coefficients).entries() : coefficients.entries();
@@ -68,12 +60,10 @@ function lpText({ minimise, constraints, bounds = [], integers = [] }: LinearPro
 
 /** `options` go to HiGHS under its own names. */
 export async function solveLinearProgram(program: LinearProgram, options: Options = {}): Promise<LinearSolution> {
-  // The package's default import does not type-check under nodenext.
-  loading ??= (createRequire(import.meta.url)("highs") as () => Promise<Highs>)();
-  const { Status, ObjectiveValue, Columns } = (await loading).solve(lpText(program), options);
+  const { Status, ObjectiveValue, Columns } = (await loadHighs()).solve(lpText(program), options);
   return {
     status: Status,
     value: ObjectiveValue,
-    x: Array.from(program.minimise, (_, i) => Columns[`x${i}`]?.Primal ?? 0),
+    x: Array.from(program.minimise, (_, i) => (Columns[`x${i}`] as { Primal?: number } | undefined)?.Primal ?? 0),
   };
 }

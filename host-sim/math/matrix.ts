@@ -14,7 +14,13 @@ export class SingularMatrixError extends InputError {
 }
 
 export function matrixOf(rows: number, columns: number, entry: (row: number, column: number) => number): Matrix {
-  return Array.from({ length: rows }, (_, i) => Array.from({ length: columns }, (_, j) => entry(i, j)));
+  const matrix: Matrix = [];
+  for (let i = 0; i < rows; i++) {
+    const row: number[] = [];
+    for (let j = 0; j < columns; j++) row.push(entry(i, j));
+    matrix.push(row);
+  }
+  return matrix;
 }
 
 export const zeros = (rows: number, columns: number): Matrix => matrixOf(rows, columns, () => 0);
@@ -29,12 +35,22 @@ export function matAdd(a: Matrix, b: Matrix, factor: number = 1): Matrix {
   return a.map((row, i) => row.map((value, j) => value + factor * b[i][j]));
 }
 
+function product(a: Matrix, b: Matrix): Matrix {
+  const columns = b[0]?.length ?? 0;
+  return a.map((row) => {
+    const result: number[] = [];
+    for (let j = 0; j < columns; j++) {
+      let total = 0;
+      for (let k = 0; k < row.length; k++) total += row[k] * b[k][j];
+      result.push(total);
+    }
+    return result;
+  });
+}
+
 /** The product of all the arguments, left to right. */
 export function matMul(first: Matrix, ...rest: Matrix[]): Matrix {
-  return rest.reduce((a, b) => {
-    const columns = transpose(b);
-    return a.map((row) => matVec(columns, row));
-  }, first);
+  return rest.reduce(product, first);
 }
 
 /** Joins a grid of blocks into one matrix. */

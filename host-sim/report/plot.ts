@@ -8,12 +8,12 @@ export interface Axis {
   readonly range?: readonly [number, number];
 }
 
-/** Later series are drawn over earlier ones. Points that are not finite are left out. */
+/** Later lines are drawn over earlier ones, and marks and stems over lines, the first on top. Points that are not finite are left out. */
 export interface Series {
   readonly label: string;
   readonly x: ArrayLike<number>;
   readonly y: ArrayLike<number>;
-  readonly style?: "line" | "dashed" | "points" | "crosses" | "steps";
+  readonly style?: "line" | "dashed" | "points" | "crosses" | "steps" | "stems";
 }
 
 export interface Plot {

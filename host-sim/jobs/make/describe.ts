@@ -1,9 +1,13 @@
 /** A design in words, for the summary and the report alike. */
+
+import { powerDb } from "../../math/special.js";
 import type { Board } from "../../pin/board.js";
-import type { PinFaults } from "../../pin/faults.js";
+import { jitterDensity, type PinFaults } from "../../pin/faults.js";
+import { fullScaleDb } from "../../signal/measure/spectrum.js";
 import { describeFilter } from "../../signal/output-filter.js";
 import { periodS } from "../../signal/waveform.js";
 import { formatDb, formatQuantity } from "../../support/quantity.js";
+import { clockPurityOf } from "./clock.js";
 import type { Design } from "./design.js";
 
 const seconds = (value: number): string => formatQuantity(value, "s", 3);
@@ -21,6 +25,15 @@ export function meanDuty({ waveform: { edges, lengthTicks, startsHigh } }: Desig
   let high = 0;
   for (let i = startsHigh ? -1 : 0; i < edges.length; i += 2) high += (edges[i + 1] ?? lengthTicks) - (edges[i] ?? 0);
   return high / lengthTicks;
+}
+
+/** A plausible figure for a board's clock, to show how much of the prediction rests on having none. */
+const SOME_JITTER_S = 50e-12;
+
+function jitterCaveat({ waveform, bandHz, faults, prediction: { sinadDb, noiseDb } }: Design): string {
+  if (faults.jitterS > 0 || sinadDb === null) return "";
+  const lossDb = powerDb(1 + 10 ** ((fullScaleDb(jitterDensity(waveform, SOME_JITTER_S) * bandHz) - noiseDb) / 10));
+  return lossDb < 3 ? "" : `. ${seconds(SOME_JITTER_S)} of jitter would leave ${formatDb(sinadDb - lossDb)}`;
 }
 
 function describeSignal(design: Design): string {
@@ -51,18 +64,20 @@ export function describeDesign(design: Design, board: Board): (readonly [string,
   const beside =
     ordinary && ordinary.sinadDb !== null ? `; ordinary PWM on the same clock gives ${formatDb(ordinary.sinadDb)}` : "";
   const band = `up to ${formatQuantity(bandHz, "Hz")}`;
+  const quality: [string, string] =
+    prediction.sinadDb === null
+      ? ["Noise", `${formatDb(prediction.noiseDb)} against a full-swing sine, ${band}`]
+      : ["SINAD", `${formatDb(prediction.sinadDb)} ${band}${beside}`];
   return [
     ["Signal", describeSignal(design)],
     [
       "Waveform",
       `${design.method}${carrier}, ${waveform.lengthTicks} ticks at ${formatQuantity(waveform.tickRateHz, "bit/s", 6)}, ${design.player} player`,
     ],
-    prediction.sinadDb === null
-      ? ["Noise", `${formatDb(prediction.noiseDb)} against a full-swing sine, ${band}`]
-      : ["SINAD", `${formatDb(prediction.sinadDb)} ${band}${beside}`],
+    ...(clockPurityOf(design) ? [] : [quality]),
     [
       "Assumes",
-      `${describeFaults(faults)}${design.pauses ? ", the table as an unbroken loop" : ""}; predicted, not measured`,
+      `${describeFaults(faults)}${design.pauses ? ", the table as an unbroken loop" : ""}; predicted, not measured${jitterCaveat(design)}`,
     ],
     ["Pauses", describePauses(design, board)],
     ...design.notes,

@@ -9,6 +9,7 @@ import { type Prediction, predict, sinadWithPausesDb } from "../../pin/predict.j
 import type { Clock, Pauses } from "../../pin/spi.js";
 import { InputError } from "../../support/errors.js";
 import { formatQuantity } from "../../support/quantity.js";
+import { clockHzOf, planClock } from "./clock.js";
 import { toneBandHz } from "./default-band.js";
 import type { Contender, Job, Planned } from "./design.js";
 import { type Layout, layouts, type TableLimits } from "./layouts.js";
@@ -53,10 +54,10 @@ function contender({ method, table: { waveform }, request, prediction }: Entry):
   };
 }
 
-/** Ordinary PWM on the winner's clock, and on its carrier if it has one. Null if there is no room for it. */
-function ordinaryEntry({ layout, request, table }: Entry): Entry | null {
+/** Ordinary PWM on the winner's clock. Null if there is no room for it. */
+function ordinaryEntry({ layout, request }: Entry): Entry | null {
   try {
-    const ordinary = uniformTable({ ...request, carrierHz: table.carrierHz ?? undefined });
+    const ordinary = uniformTable(request);
     return {
       method: uniformPwm,
       layout,
@@ -90,6 +91,8 @@ export async function planTable(
   limits: TableLimits,
   pausesOf: (clock: Clock, lengthTicks: number) => Pauses | null,
 ): Promise<Planned> {
+  const clockHz = clockHzOf(job.source);
+  if (clockHz !== null) return planClock(job, clockHz, limits, pausesOf);
   const { options, faults, seed, progress } = job;
   const methods = methodsFor(job);
   const modulator = options.ntf === undefined ? undefined : readModulatorFile(options.ntf).modulator;

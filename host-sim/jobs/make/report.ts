@@ -8,7 +8,7 @@ import { edgesPerSecond } from "../../pin/faults.js";
 import { predictSpectrum, rippleDb } from "../../pin/predict.js";
 import { code, facts, figures, type Html, paragraph, section, table, warnings } from "../../report/html.js";
 import { page } from "../../report/page.js";
-import { plot, spectrumSeries } from "../../report/plot.js";
+import { plot, type Series, spectrumSeries } from "../../report/plot.js";
 import { wiringDiagram } from "../../report/wiring.js";
 import { edgeCoefficients } from "../../signal/measure/edge-spectrum.js";
 import { binAtOrBelow } from "../../signal/measure/spectrum.js";
@@ -16,6 +16,8 @@ import { describeFilter, filterGain, type OutputFilter } from "../../signal/outp
 import { periodicSamples } from "../../signal/periodic.js";
 import { edgeLoop, periodS, type Waveform } from "../../signal/waveform.js";
 import { formatDb, formatQuantity } from "../../support/quantity.js";
+import { clockPurityOf } from "./clock.js";
+import { clockReport } from "./clock-report.js";
 import { describeDesign } from "./describe.js";
 import type { Design } from "./design.js";
 
@@ -73,13 +75,17 @@ function spectrumPlot({ waveform, faults, bandHz, method }: Design, ordinary: Wa
     8 / periodS(waveform),
     Math.min(1.5 * edgesPerSecond(waveform), SHOWN_LINES / periodS(waveform)),
   );
+  const lines = (label: string, table: Waveform): Series => ({
+    ...spectrumSeries(label, predictSpectrum(table, faults, toHz), -180),
+    style: "stems",
+  });
   return plot({
     title: "Predicted spectrum",
-    x: { label: "Frequency, Hz", log: true },
+    x: { label: "Frequency, Hz", log: true, range: [10 ** Math.floor(Math.log10(0.8 / periodS(waveform))), toHz] },
     y: { label: "dB against a full-swing sine", range: [-180, 10] },
     series: [
-      spectrumSeries(method, predictSpectrum(waveform, faults, toHz), -180),
-      ...(ordinary ? [spectrumSeries("ordinary PWM", predictSpectrum(ordinary, faults, toHz), -180)] : []),
+      lines(method, waveform),
+      ...(ordinary ? [lines("ordinary PWM", ordinary)] : []),
       { label: "band edge", style: "dashed", x: [bandHz, bandHz * (1 + 1e-6)], y: [-180, 10] },
     ],
   });
@@ -157,10 +163,12 @@ function benchSections(design: Design): Html[] {
 }
 
 export function designReport(design: Design, board: Board, ordinary?: Waveform): string {
+  const purity = clockPurityOf(design);
+  if (purity) return clockReport(design, board, purity);
   const { prediction, request } = design;
   const tiles: [string, number | null][] = [
     ["SINAD", prediction.sinadDb],
-    ["SINAD of ordinary PWM", design.ordinary?.sinadDb ?? null],
+    ["Ordinary PWM", design.ordinary?.sinadDb ?? null],
     ["SNR", prediction.snrDb],
     ["THD", prediction.thdDb],
     ["SFDR", prediction.sfdrDb],

@@ -1,0 +1,112 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { compileProject } from "../../host-sim/firmware/devicescript.js";
+import { withBoardModules } from "../../host-sim/firmware/project.js";
+import { spiProgram } from "../../host-sim/firmware/spi-program.js";
+import { waveformVcd } from "../../host-sim/formats/vcd-writer.js";
+import { loadSignal } from "../../host-sim/jobs/load-signal.js";
+import { designWaveform } from "../../host-sim/jobs/make/make.js";
+import { listBoards, pinName } from "../../host-sim/pin/board.js";
+import { spiClocks } from "../../host-sim/pin/spi.js";
+import { waveformBits, waveformFromBits } from "../../host-sim/signal/waveform.js";
+import { scratchFolder } from "../support/cli.js";
+import { judgeVcd } from "../support/judge.js";
+
+const folder = scratchFolder();
+
+async function judged(signal, options, tonesHz, latePs = 1000) {
+  const design = await designWaveform(signal, options);
+  writeFileSync(join(folder, "pin.vcd"), waveformVcd(design.waveform));
+  return { design, ...judgeVcd(join(folder, "pin.vcd"), tonesHz, design.bandHz, latePs) };
+}
+
+test.each([
+  ["sine:50", { bandHz: 400, method: "pwm" }, [50], [0.5], 85],
+  ["sine:437.3", { method: "pwm" }, [437.3], [0.5], 105],
+  ["sine:1k@0.4+sine:7k@0.1", { method: "pwm" }, [1000, 7000], [0.4, 0.1], 110],
+  ["sine:3k", { method: "pwm-realtime", level: 0.9 }, [3000], [0.9], 110],
+  ["sine:1k", { carrierHz: 48_000 }, [1000], [0.5], 75],
+  ["triangle:5k", { method: "pwm" }, [5000, 15_000], [4 / Math.PI ** 2, 4 / (3 * Math.PI) ** 2], 110],
+])("%s with %o holds its tones", async (signal, options, tonesHz, amplitudes, leastDb) => {
+  const result = await judged(signal, options, tonesHz);
+  expect(result.sinadDb).toBeGreaterThan(leastDb);
+  expect(result.design.prediction.sinadDb).toBeCloseTo(result.sinadDb, 1);
+  expect(result.amplitudes).toEqual(amplitudes.map((value) => expect.closeTo(value, 3)));
+  for (const [i, hz] of result.trueHz.entries()) expect(Math.abs(hz / tonesHz[i] - 1)).toBeLessThan(1e-3);
+});
+
+test("a mains tone streams without gaps, and a slow clock favours one bit", async () => {
+  const { design, sinadDb } = await judged("sine:50", {}, [50]);
+  expect(design).toMatchObject({ player: "stream", pauses: null, bandHz: 400, carrierHz: null });
+  expect(sinadDb).toBeGreaterThan(90);
+});
+
+test("delta-sigma closes its loop at 120 dB with matched edges", async () => {
+  const { sinadDb } = await judged(
+    "sine:1k",
+    { method: "delta-sigma", bitRateHz: 3.125e6, bandHz: 20_000, mismatchS: 0 },
+    [1000],
+    0,
+  );
+  expect(sinadDb).toBeGreaterThan(120);
+});
+
+test("a constant has its duty, and no tone", async () => {
+  const { waveform, prediction } = await designWaveform("dc:0.2", { method: "pwm" });
+  expect(waveformBits(waveform).reduce((a, b) => a + b, 0) / waveform.lengthTicks).toBeCloseTo(0.6, 4);
+  expect(prediction).toMatchObject({ toneHz: null, sinadDb: null });
+});
+
+test("a rate or tone that the clock cannot give is reported", async () => {
+  const { warnings } = await designWaveform("sine:1k+sine:1.4142k", {
+    bitRateHz: 10e6,
+    method: "natural",
+    player: "burst",
+  });
+  expect(warnings).toEqual([
+    expect.stringMatching(/bit rate is 10.41667 Mbit\/s/),
+    expect.stringMatching(/A tone is/),
+    expect.stringMatching(/A tone is/),
+  ]);
+});
+
+test("a spreadsheet's CSV gives the clean file's signal", () => {
+  const rows = Array.from({ length: 50 }, (_, n) => [n / 8000, Math.sin(n / 3)]);
+  writeFileSync(join(folder, "clean.csv"), `time,value\n${rows.join("\n")}\n`);
+  const saved = `\ufeffMy signal\r\n\r\ntime;value\r\n${rows.map((row) => row.join(";").replaceAll(".", ",")).join("\r\n")}\r\n`;
+  writeFileSync(join(folder, "saved.csv"), Buffer.from(saved, "utf16le"));
+  const [clean, other] = ["clean.csv", "saved.csv"].map(
+    (name) => loadSignal(join(folder, name), { bandHz: 4000, level: 0.5 }).signal,
+  );
+  expect(other).toEqual(clean);
+  expect(clean.rateHz).toBeCloseTo(8000, 6);
+  expect(clean.samples[2]).toBeCloseTo(0.5 * Math.sin(2 / 3), 4);
+});
+
+test("both SPI players compile for every legal pin of every board", async () => {
+  const waveform = waveformFromBits(
+    Array.from({ length: 512 }, (_, n) => n % 3),
+    1,
+  );
+  const files = {};
+  for (const board of listBoards()) {
+    for (const [i, gpio] of board.spiPins.entries()) {
+      const sources = spiProgram(
+        i % 2 ? "burst" : "stream",
+        board,
+        pinName(board, gpio),
+        spiClocks(board)[0],
+        waveform,
+      );
+      for (const [path, text] of Object.entries(sources))
+        files[path.replace("src/", `src/${board.id}_${gpio}_`)] = text.replace(
+          "./table",
+          `./${board.id}_${gpio}_table`,
+        );
+    }
+  }
+  const mains = Object.keys(files).filter((path) => path.endsWith("main.ts"));
+  files["src/main.ts"] = mains.map((path) => `import "./${path.slice(4, -3)}.js";`).join("\n");
+  expect((await compileProject(withBoardModules(files))).length).toBeGreaterThan(64);
+});
