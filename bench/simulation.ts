@@ -3,9 +3,11 @@ import { simulateModulator } from "../host-sim/modulator/simulate.js";
 import { runCrfbBaseline } from "./crfb-baseline.js";
 
 const TARGET = 0.8;
-const PASSES = 7;
+/** Many short passes, of which the fastest counts on both sides: some are sure to run undisturbed. */
+const SAMPLES = 1 << 21;
+const PASSES = 50;
 
-const baseline = runCrfbBaseline(1 << 23, PASSES);
+const baseline = runCrfbBaseline(SAMPLES, PASSES);
 let bestS = Infinity;
 let sameBits = true;
 for (let pass = 0; pass < PASSES; pass++) {
@@ -15,7 +17,7 @@ for (let pass = 0; pass < PASSES; pass++) {
   bestS = Math.min(bestS, (user + system) / 1e6);
   sameBits &&= Buffer.compare(codes as Uint8Array, baseline.bits) === 0;
 }
-const bitsPerSecond = baseline.input.length / bestS;
+const bitsPerSecond = SAMPLES / bestS;
 const ratio = bitsPerSecond / baseline.bitsPerSecond;
 console.log(`gcc -O2 CRFB loop   ${(baseline.bitsPerSecond / 1e6).toFixed(0)} Mbit/s`);
 console.log(`simulateModulator   ${(bitsPerSecond / 1e6).toFixed(0)} Mbit/s`);

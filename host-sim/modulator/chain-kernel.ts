@@ -12,42 +12,52 @@ export type ChainKernel = (
 
 const kernels = new Map<number, ChainKernel>();
 
-/** The sums are those of `ResonatorChain.advance`, in the same order, so both give the same bits. */
+/**
+ * The sums are those of `ResonatorChain.advance`, in the same order, so both give the same bits. The speed is set by
+ * the path from one decision to the next. So the last two integrators' products are worked out for both outcomes
+ * beforehand, and the decision only picks from them; and it compares x with -u, which has the sign of x + u.
+ * The table is a plain array of doubles: a typed one slows down once the process has transferred any buffer.
+ */
 function kernelSource(order: number): string {
   const each = (count: number, line: (i: number) => string): string =>
     Array.from({ length: count }, (_, i) => line(i)).join("\n");
-  const resonator = (k: number): string => {
-    const i = order - 2 - 2 * k;
-    return `x${i} = x${i} ${i > 0 ? `+ x${i - 1}` : ""} - g${i >> 1} * x${i + 1} + a${i} * residue;
-      x${i + 1} = x${i + 1} + a${i + 1} * residue + x${i};`;
-  };
+  const last = order - 1;
+  const slot = (i: number): number => 2 + 2 * (last - i);
+  const fed = (i: number): string => (i >= last - 1 ? `table[${slot(i)} + code]` : `a${i} * residue`);
+  const resonator = (i: number): string => `
+    x${i} = x${i} ${i > 0 ? `+ x${i - 1}` : ""} - g${i >> 1} * x${i + 1} + ${fed(i)};
+    x${i + 1} = x${i + 1} + ${fed(i + 1)} + x${i};`;
+  const products = (i: number): string => `table[${slot(i)}] = a${i} * low; table[${slot(i) + 1}] = a${i} * high;`;
   return `
-    const { state, a, g } = chain;
-    ${each(order, (i) => `let x${i} = +state[${i}]; const a${i} = +a[${i}];`)}
-    ${each(order >> 1, (i) => `const g${i} = +g[${i}];`)}
-    const end = input.length;
-    const limit = +bound;
-    let n = start | 0;
-    for (; n < end; n++) {
-      const u = input[n];
-      const v = u + x${order - 1};
-      if (!(Math.abs(v) < limit)) break;
-      const code = +(v >= 0);
-      codes[n] = code;
-      const residue = u - (2 * code - 1);
-      ${each(order >> 1, resonator)}
-      ${order % 2 === 1 ? "x0 += a0 * residue;" : ""}
-    }
-    ${each(order, (i) => `state[${i}] = x${i};`)}
-    return n;`;
+    const table = [0.5, 0.5, 0.5, 0.5, 0.5, 0.5];
+    return function ({ state, a, g }, input, codes, start, bound) {
+      ${each(order, (i) => `let x${i} = +state[${i}]; const a${i} = +a[${i}];`)}
+      ${each(order >> 1, (i) => `const g${i} = +g[${i}];`)}
+      const end = input.length;
+      const limit = +bound;
+      let n = start | 0;
+      for (; n < end; n++) {
+        const u = input[n];
+        if (!(Math.abs(u + x${last}) < limit)) break;
+        const low = u + 1;
+        const high = u - 1;
+        ${each(Math.min(2, order), (k) => products(last - k))}
+        table[0] = low;
+        table[1] = high;
+        const code = +(x${last} >= -u);
+        const residue = table[code];
+        ${each(order >> 1, (k) => resonator(last - 1 - 2 * k))}
+        ${order % 2 === 1 ? `x0 += ${fed(0)};` : ""}
+        codes[n] = code;
+      }
+      ${each(order, (i) => `state[${i}] = x${i};`)}
+      return n;
+    };`;
 }
 
 /** The kernel for an order. Its source depends on nothing but that whole number. */
 export function chainKernel(order: number): ChainKernel {
-  let kernel = kernels.get(order);
-  if (!kernel) {
-    kernel = new Function("chain", "input", "codes", "start", "bound", kernelSource(order)) as ChainKernel;
-    kernels.set(order, kernel);
-  }
+  const kernel = kernels.get(order) ?? (new Function(kernelSource(order))() as ChainKernel);
+  kernels.set(order, kernel);
   return kernel;
 }

@@ -53,8 +53,8 @@ function requireEvenLevels({ levels, limiter }: Modulator): void {
   if (levels.some((level, i) => Math.abs(level - levels[0] - i * step) > 1e-9 * fullScale)) {
     throw new InputError("The integer forms need evenly spaced levels. Run uneven ones on the host, as a table.");
   }
-  if (limiter !== null && Math.abs(middle) > 1e-9 * fullScale) {
-    throw new InputError("The integer limiter needs levels that are symmetric about 0. Shift them.");
+  if (limiter !== null && limiter - Math.abs(middle) < fullScale * (1 - 1e-9)) {
+    throw new InputError(`A limiter of ${limiter} cuts into the levels' own range. Raise it for the integer forms.`);
   }
 }
 
@@ -82,14 +82,17 @@ function fitScale(
   leastBits: number,
 ): { scale: IntegerScale; wordBits: IntegerRounding["wordBits"] } {
   const steps = levels.length - 1;
+  const { middle, fullScale } = levelRange(levels);
   const signedBits = (bound: number): number => Math.ceil(Math.log2(bound + 1)) + 1;
   for (let bits = mostBits; ; bits--) {
     const halfStepBits = bits - Math.ceil(Math.log2(steps));
     const halfStep = 2 ** halfStepBits;
     const top = steps * halfStep;
     const limit =
-      limiter === null ? top + GUARD_HALF_STEPS * halfStep : Math.round((limiter / levelRange(levels).fullScale) * top);
-    const { stored, products, fedBack } = rounded.bounds(Math.max(halfStep, Math.abs(limit - top)));
+      limiter === null
+        ? top + GUARD_HALF_STEPS * halfStep
+        : Math.round(((limiter - Math.abs(middle)) / fullScale) * top);
+    const { stored, products, fedBack } = rounded.bounds(Math.max(halfStep, limit - top));
     const wordBits = {
       stored: signedBits(Math.max(stored, limit, 2 * top + halfStep + fedBack)),
       products: signedBits(products),

@@ -1,11 +1,11 @@
 /** The four classic loop filters, with the coefficients of Schreier and Temes, Understanding Delta-Sigma Data Converters. */
 import * as C from "../math/complex.js";
-import { blocks, identity, infinityNorm, type Matrix, matAdd, matrixOf } from "../math/matrix.js";
-import { polyAdd, polyRoots } from "../math/polynomial.js";
+import { blocks, infinityNorm, type Matrix, matAdd, matrixOf } from "../math/matrix.js";
+import { type Polynomial, polyAdd, polyMultiply, polyRoots } from "../math/polynomial.js";
 import { type StateSpace, toTransferFunction } from "../math/state-space.js";
-import type { ZerosPoles } from "../math/transfer-function.js";
+import type { TransferFunction, ZerosPoles } from "../math/transfer-function.js";
 import { mean } from "../math/vector.js";
-import { InputError } from "../support/errors.js";
+import { InputError, requireFinite } from "../support/errors.js";
 import { chainCoefficients, type LoopForm, poleZeroNtf } from "./chain-coefficients.js";
 import { type Ntf, type PoleZeroNtf, requireNtf } from "./modulator.js";
 
@@ -126,24 +126,50 @@ export function realisationFromStateSpace(loop: StateSpace, form: LoopForm): Rea
   return realisation;
 }
 
+/** A loop filter as a state-space system, checked for a shape that can be closed round a quantizer. */
+export function loopStateSpace(loop: StateSpace | Realisation): StateSpace {
+  const system = splitAbcd(abcdMatrix("form" in loop ? realisationStateSpace(loop) : loop));
+  requireFinite("The loop filter", abcdMatrix(system).flat());
+  if (system.d[0][1] === 0) return system;
+  throw new InputError("The output reaches the quantizer without delay. Set the last of D to 0.");
+}
+
+/**
+ * The loop filter's denominator and its two numerators, in powers of z - origin. About the middle of the zeros, zeros
+ * that crowd together can be told apart. States that only delay an input lie far from there, so they are kept aside.
+ */
+function shiftedPolynomials({ a, b, c, d }: StateSpace): {
+  origin: number;
+  denominator: number[];
+  numerators: number[][];
+} {
+  const kept = [...a.keys()].filter((i) => a[i].some((value) => value !== 0));
+  const delays = [...a.keys()].filter((i) => !kept.includes(i));
+  const origin = kept.length > 0 ? mean(kept.map((i) => a[i][i])) : 0;
+  const shifted = kept.map((i) => kept.map((j) => a[i][j] - (i === j ? origin : 0)));
+  const path = (from: Matrix, direct: Matrix, k: number): TransferFunction =>
+    toTransferFunction({
+      a: shifted,
+      b: kept.map((i) => [from[i][k]]),
+      c: [kept.map((i) => c[0][i])],
+      d: [[direct[0][k]]],
+    });
+  const undelayed = (p: Polynomial): number[] => polyMultiply(p, delays.length > 0 ? [1, origin] : [1]);
+  const numerators = [0, 1].map((k) =>
+    delays.reduce((p, i) => polyAdd(p, path(a, c, i).numerator, b[i][k]), undelayed(path(b, d, k).numerator)),
+  );
+  return { origin, denominator: undelayed(path(b, d, 0).denominator), numerators };
+}
+
 /** The NTF and the signal transfer function of a loop filter whose quantizer acts as the gain `quantizerGain`. */
 export function loopTransferFunctions(
   loop: StateSpace | Realisation,
   quantizerGain: number = 1,
 ): { ntf: PoleZeroNtf; stf: ZerosPoles } {
-  const { a, b, c, d } = "form" in loop ? realisationStateSpace(loop) : loop;
-  if (d[0][1] !== 0) throw new InputError("The output reaches the quantizer without delay. Set the last of D to 0.");
-  // Polynomials about the middle of the zeros tell apart zeros that crowd together.
-  const origin = mean(a.map((row, i) => row[i]));
-  const shifted = matAdd(a, identity(a.length), -origin);
-  const [fromInput, fromOutput] = [0, 1].map((k) =>
-    toTransferFunction({ a: shifted, b: b.map((row) => [row[k]]), c, d: [[d[0][k]]] }),
-  );
-  const roots = (p: readonly number[]): C.Complex[] => polyRoots(p).map(({ re, im }) => C.complex(re + origin, im));
-  const poles = roots(polyAdd(fromOutput.denominator, fromOutput.numerator, -quantizerGain));
-  const gain = quantizerGain * (fromInput.numerator.find((value) => value !== 0) ?? 0);
-  return {
-    ntf: { zeros: roots(fromOutput.denominator), poles },
-    stf: { zeros: roots(fromInput.numerator), poles, gain },
-  };
+  const { origin, denominator, numerators } = shiftedPolynomials(loopStateSpace(loop));
+  const [fromInput, fromOutput] = numerators;
+  const roots = (p: Polynomial): C.Complex[] => polyRoots(p).map(({ re, im }) => C.complex(re + origin, im));
+  const poles = roots(polyAdd(denominator, fromOutput, -quantizerGain));
+  const gain = quantizerGain * (fromInput.find((value) => value !== 0) ?? 0);
+  return { ntf: { zeros: roots(denominator), poles }, stf: { zeros: roots(fromInput), poles, gain } };
 }

@@ -5,7 +5,7 @@ import type { StateSpace } from "../math/state-space.js";
 import { dot, maxAbs } from "../math/vector.js";
 import { InputError, requireFinite, requireInteger, requirePositive, requireRange } from "../support/errors.js";
 import { nearestLevel, requireLevels } from "./modulator.js";
-import { type Realisation, realisationFromStateSpace, realisationStateSpace } from "./realisation.js";
+import { loopStateSpace, type Realisation, realisationFromStateSpace } from "./realisation.js";
 import { emptyCodes, type LevelCodes, levelValues, RUNAWAY, requireStable } from "./simulate.js";
 import { fadedTone, largestLevel, scaledToLevels } from "./sweep.js";
 
@@ -37,10 +37,9 @@ export function simulateLoop(
   input: ArrayLike<number>,
   { levels = [-1, 1], initialState }: { levels?: readonly number[]; initialState?: ArrayLike<number> } = {},
 ): LoopSimulation {
-  const { a, b, c, d } = "form" in loop ? realisationStateSpace(loop) : loop;
+  const { a, b, c, d } = loopStateSpace(loop);
   requireLevels(levels);
   requireFinite("The input", input);
-  if (d[0][1] !== 0) throw new InputError("The output reaches the quantizer without delay. Set the last of D to 0.");
   if (initialState && initialState.length !== a.length) {
     throw new InputError(`This loop's state has ${a.length} values, not ${initialState.length}.`);
   }
@@ -75,7 +74,7 @@ export function scaleStates(
   options: ScalingOptions = {},
 ): { realisation: Realisation; level: number; scales: number[] } {
   const { stateLimit = 1, levels = [-1, 1], frequency = 0, samples = 20_000, seed = 1 } = options;
-  const loop = realisationStateSpace(realisation);
+  const loop = loopStateSpace(realisation);
   const order = loop.a.length;
   const limits = typeof stateLimit === "number" ? loop.a.map(() => stateLimit) : stateLimit;
   requireInteger("The number of state limits", limits.length, order, order);

@@ -7,6 +7,8 @@ const [OUTER_WEIGHT, INNER_WEIGHT] = [0.1739274226, 0.3260725774];
 const DAMPING = 0.125;
 /** Time constants until the resonators have forgotten their abrupt start. */
 const SETTLING = 24;
+/** In cycles a sample. A narrower band would take too long to settle, and is probed as if it were this wide. */
+const NARROWEST = 2 ** -17;
 
 export class SeamProbe {
   private readonly poles: Float64Array;
@@ -16,7 +18,7 @@ export class SeamProbe {
 
   /** The band's edges are in cycles a sample. */
   constructor([from, to]: [number, number]) {
-    this.width = to - from;
+    this.width = Math.max(to - from, NARROWEST);
     const decay = 2 * Math.PI * DAMPING * this.width;
     const angles = NODES.map((node) => 2 * Math.PI * (from + node * this.width));
     this.poles = Float64Array.from(

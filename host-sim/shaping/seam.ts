@@ -43,7 +43,7 @@ export interface ClosedLoop {
   readonly cutsTried: number;
 }
 
-const LONGEST_PERIOD = 1 << 26;
+const LONGEST_PERIOD = 1 << 24;
 const FADE = 4096;
 const LEAST_BLOCK = 1 << 16;
 /** A seam with this share of the noise's energy costs under half a decibel. */
