@@ -37,7 +37,7 @@ export class VectorInterpolator {
     // As many bits at a time as the current byte has room for.
     for (let left = length; left > 0; ) {
       const room = 8 - (position & 7);
-      const count = left < room ? left : room;
+      const count = Math.min(left, room);
       left -= count;
       const kept = ring[position >> 3] & (0xff00 >> (position & 7));
       ring[position >> 3] = kept | (((pattern >> left) & ((1 << count) - 1)) << (room - count));

@@ -31,6 +31,7 @@ const CALM_QUANTIZER_INPUT = 8;
 const ENOUGH_DB = 130;
 /** In a narrower band than this, the noise is already beyond need. */
 const HIGHEST_OSR = 2048;
+const LEAST_MARGIN = 0.02;
 const FIR_ORDER = 32;
 
 const oneBit = (ntf: Ntf, osr: number): Modulator => ({ ntf, levels: [-1, 1], osr, centre: 0, limiter: null });
@@ -46,11 +47,12 @@ function quietestStable(method: string, { osr, peak }: PresetRequest, ladders: r
   const frequencies = [0, Math.min(0.03 / osr, 4 / TRIAL_SAMPLES), 0.1 / osr, 0.5 / osr];
   const tones = frequencies.map((frequency) => fadedTone(frequency, TRIAL_SAMPLES));
   const survives = (modulator: Modulator, level: number): boolean =>
+    level <= 1 - LEAST_MARGIN &&
     tones.every((tone) => {
       // Failure near the limit is rare, and a table's search runs a thousand times longer than these trials.
       const run = simulateModulator(
         modulator,
-        scaledToLevels(tone, level + clamp((1 - level) / 2, 0.02, 0.08), [-1, 1]),
+        scaledToLevels(tone, level + clamp((1 - level) / 2, LEAST_MARGIN, 0.08), [-1, 1]),
       );
       return run.limiterHits === 0 && run.peakQuantizerInput < CALM_QUANTIZER_INPUT;
     });

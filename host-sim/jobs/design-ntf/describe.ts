@@ -1,0 +1,74 @@
+/** A design in words, for the terminal and the report. */
+import type { Complex } from "../../math/complex.js";
+import { amplitudeDb } from "../../math/special.js";
+import type { NtfFigures } from "../../modulator/figures.js";
+import { bandEdges, levelRange, type Modulator, type Ntf } from "../../modulator/modulator.js";
+import { formatDb, formatQuantity } from "../../support/quantity.js";
+import { brief, type Fact } from "./method.js";
+import type { NtfTrial } from "./trial.js";
+
+const MOST_LISTED = 12;
+
+function listed(items: readonly string[]): string {
+  const more = items.length - MOST_LISTED;
+  return items.slice(0, MOST_LISTED).join(", ") + (more > 0 ? ` and ${more} more` : "");
+}
+
+function rootsText(roots: readonly Complex[]): string {
+  const texts = roots
+    .filter(({ im }) => im >= 0)
+    .map(({ re, im }) => `${brief(re, 7)}${im > 0 ? `±${brief(im, 6)}j` : ""}`);
+  const count = (text: string): number => texts.filter((other) => other === text).length;
+  return listed([...new Set(texts)].map((text) => (count(text) > 1 ? `${text} (${count(text)} times)` : text)));
+}
+
+function ntfFacts(ntf: Ntf): Fact[] {
+  if ("zeros" in ntf) {
+    return [
+      ["Zeros", rootsText(ntf.zeros)],
+      ["Poles", rootsText(ntf.poles)],
+    ];
+  }
+  const taps = ntf.taps.flatMap((tap, delay) => (tap === 0 ? [] : [`h${delay} ${brief(tap, 5)}`]));
+  if (taps.length > MOST_LISTED) return [["Taps", `${ntf.taps.length}, of which ${taps.length} are not zero`]];
+  return [["Taps", `${ntf.taps.length}, all zero but ${taps.join(", ")}`]];
+}
+
+export function modulatorFacts(modulator: Modulator, rateHz: number | null): Fact[] {
+  const { osr, levels, ntf } = modulator;
+  const [from, to] = bandEdges(modulator).map((edge) => (rateHz ? formatQuantity(edge * rateHz, "Hz") : brief(edge)));
+  const rate = rateHz ? `at ${formatQuantity(rateHz, "Hz", 6)}` : "cycles a sample";
+  return [
+    ["Band", `${from} to ${to} ${rate} (OSR ${brief(osr, 5)})`],
+    ["Levels", `${levels.length}, from ${brief(levels[0], 6)} to ${brief(levels[levels.length - 1], 6)}`],
+    ...ntfFacts(ntf),
+  ];
+}
+
+export function figureFacts({ levels }: Modulator, figures: NtfFigures): Fact[] {
+  const { peakGain, rmsGain, oneNorm, inBandPeakDb, inBandRmsDb, overloadFreeInput } = figures;
+  const facts: Fact[] = [
+    ["NTF gain", `${brief(peakGain)} at its peak, ${brief(rmsGain)} rms, ${brief(oneNorm)} as a sum of magnitudes`],
+    ["In the band", `${formatDb(inBandPeakDb)} at its peak, ${formatDb(inBandRmsDb)} rms`],
+  ];
+  if (overloadFreeInput)
+    facts.push(["Never overloads", `up to level ${brief(overloadFreeInput / levelRange(levels).fullScale)}, proved`]);
+  return facts;
+}
+
+export function trialFacts({
+  level,
+  unstableAt,
+  snrDb,
+  largestStableLevel,
+  peakSnrDb,
+  peakAmplitudeDb,
+}: NtfTrial): Fact[] {
+  const outcome = unstableAt === null ? `SNR ${formatDb(snrDb)}` : `unstable at sample ${unstableAt}`;
+  const largest = `level ${brief(largestStableLevel, 2)} (${formatDb(amplitudeDb(largestStableLevel))})`;
+  return [
+    ["Simulated", `${outcome}, at level ${brief(level, 3)}`],
+    ["Peak SNR", peakSnrDb === null ? "none" : `${formatDb(peakSnrDb)}, for a tone at ${formatDb(peakAmplitudeDb)}`],
+    ["Stable up to", largestStableLevel > 0 ? largest : "no level"],
+  ];
+}

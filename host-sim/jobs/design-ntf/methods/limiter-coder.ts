@@ -1,0 +1,35 @@
+import { designLimiterCoder } from "../../../shaping/limiter-coder/design.js";
+import { formatDb } from "../../../support/quantity.js";
+import { STRUCTURE_SETTINGS } from "../loop-structure.js";
+import { brief, type NtfMethod } from "../method.js";
+import { fixedOrder, refuseSettings } from "../request.js";
+
+export const limiterCoder: NtfMethod = {
+  name: "limiter",
+  aliases: ["audio-noise-shaping"],
+  summary: "a one-bit coder whose limiter lets it recover from overload",
+  settings: ["order", "noiseDb", "pole", "limiter", ...STRUCTURE_SETTINGS],
+  design(request, { osr }) {
+    const { noiseDb, pole, limiter } = request;
+    if (noiseDb !== undefined) refuseSettings(request, ["order", "pole"], "with --noise, which chooses it");
+    const order = noiseDb === undefined ? fixedOrder(request, 3) : undefined;
+    const coder = designLimiterCoder({ osr, order, noiseDb, pole, limiter: limiter === "none" ? null : limiter });
+    const { modulator, warnings, ...details } = coder;
+    const room = coder.bound
+      ? ` (the recipe allows ${brief(coder.leastLimiter)} to ${brief(coder.bound.limiter)})`
+      : "";
+    return {
+      modulator,
+      details,
+      warnings,
+      facts: [
+        ["Limiter", `${modulator.limiter === null ? "none" : brief(modulator.limiter)}${room}`],
+        [
+          "Idle noise",
+          `${formatDb(coder.idle.noiseDb)} by the model, with a quantizer gain of ${brief(coder.idle.quantizerGain)}`,
+        ],
+      ],
+      calmer: "raise --pole, or lower --order",
+    };
+  },
+};

@@ -1,0 +1,77 @@
+/** What `design ntf` can be asked. Each setting is the flag of the same name, less its unit. */
+import type { ContinuousOptions } from "../../modulator/continuous-time.js";
+import type { LoopForm } from "../../modulator/realisation.js";
+import type { ZeroPlacement } from "../../modulator/synthesis.js";
+import type { ErrorFilterSpec } from "../../shaping/error-filter.js";
+import type { FilterOptimalOptions } from "../../shaping/filter-optimal/design.js";
+import type { OverloadFreeOptions } from "../../shaping/overload-free/design.js";
+import { InputError } from "../../support/errors.js";
+
+export interface NtfRequest {
+  /** "classic" if absent. */
+  readonly method?: string;
+
+  readonly osr?: number;
+  readonly rateHz?: number;
+  readonly bandHz?: number;
+  /** In hertz if the rate is known, otherwise in cycles a sample. */
+  readonly centre?: number;
+  /** How many even levels, or the measured value of each code. */
+  readonly levels?: number | readonly number[];
+  /** A table of measured levels, and the column to take: its name, or its number from 1. */
+  readonly levelsFile?: string;
+  readonly channel?: string;
+  /** The input's peak, as a share of full scale. */
+  readonly level?: number;
+
+  readonly order?: number | "auto";
+  readonly peakGain?: number;
+  readonly zeros?: ZeroPlacement;
+  readonly form?: LoopForm;
+  /** Scales the states of `form` so that none passes this. */
+  readonly scale?: number;
+  readonly continuous?: ContinuousOptions["form"];
+  readonly dacPulse?: readonly number[];
+
+  readonly filter?: ErrorFilterSpec;
+  readonly norm?: FilterOptimalOptions["norm"];
+  readonly constraint?: FilterOptimalOptions["constraint"];
+  readonly limit?: number;
+  readonly errorAtMost?: number;
+
+  readonly taps?: number;
+  readonly budget?: number;
+  readonly dcZero?: boolean;
+  readonly search?: OverloadFreeOptions["search"];
+
+  readonly feedbackNorm?: number;
+  readonly horizon?: number;
+
+  readonly noiseDb?: number;
+  readonly pole?: number;
+  /** In units of a pulse. */
+  readonly limiter?: number | "none";
+  readonly weighting?: "A" | "F";
+  readonly vectorBits?: number;
+
+  readonly integers?: boolean;
+  readonly signalBits?: number;
+  readonly coefficientBits?: number;
+}
+
+export type Setting = keyof NtfRequest;
+
+export const flagOf = (setting: string): string =>
+  `--${setting.replace(/(Hz|Db)$/, "").replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+/** Throws if `request` has any of `settings`, which have no effect in `situation`. */
+export function refuseSettings(request: NtfRequest, settings: readonly Setting[], situation: string): void {
+  const given = settings.find((setting) => request[setting] !== undefined);
+  if (given) throw new InputError(`${flagOf(given)} does not apply ${situation}. Leave it out.`);
+}
+
+/** The order, for a method that cannot choose one. */
+export function fixedOrder({ order }: NtfRequest, usual: number): number {
+  if (order === "auto") throw new InputError("--order auto is for --method ntf-lmi. Give this method a number.");
+  return order ?? usual;
+}
