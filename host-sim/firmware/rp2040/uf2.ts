@@ -1,4 +1,5 @@
 /** UF2, the file that the RP2040's boot ROM writes to flash when it is copied to the RPI-RP2 drive. */
+import { MARK } from "../../support/files.js";
 import { XIP_BASE } from "./registers.js";
 import { littleEndianWords } from "./thumb.js";
 
@@ -37,4 +38,11 @@ export function isWholeUf2(file: Buffer): boolean {
     if (!framed || word(6) !== count || word(7) !== RP2040_FAMILY) return false;
   }
   return true;
+}
+
+/** A copy of a UF2 with pinwave's mark in the last block's unused space, which never reaches the flash. */
+export function markedUf2(file: Uint8Array): Buffer {
+  const copy = Buffer.from(file);
+  copy.write(MARK, copy.length - 4 - MARK.length);
+  return copy;
 }

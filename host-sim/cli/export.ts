@@ -1,0 +1,48 @@
+import type { Command } from "commander";
+import { EXPORT_FORMATS, exportDesign, exportFileName } from "../jobs/export.js";
+import { readDesign } from "../jobs/make/design-file.js";
+import { FILTER_FORMS, type OutputFilter, parseOutputFilter } from "../signal/output-filter.js";
+import { formatQuantity } from "../support/quantity.js";
+import { examples, integer, parsedBy, positive } from "./options.js";
+import { type CommonFlags, columns, printResult, printWarnings } from "./output.js";
+
+interface Flags extends CommonFlags {
+  to: string;
+  out?: string;
+  periods?: number;
+  rate?: number;
+  filter?: OutputFilter;
+  name?: string;
+}
+
+function run(folder: string, flags: Flags): void {
+  const { to, out = exportFileName(to), periods, rate, filter, name } = flags;
+  const result = exportDesign(readDesign(folder), to, out, { periods, rateHz: rate, filter, name });
+  const length = `${result.periods} period${result.periods === 1 ? "" : "s"} of the table, ${formatQuantity(result.durationS, "s")}`;
+  printWarnings(result.warnings);
+  printResult(flags, result, () => [
+    `Wrote ${result.file} (${formatQuantity(result.bytes, "B", 3)}): ${length}, from a clock of ${formatQuantity(result.bitRateHz, "bit/s", 9)}.`,
+  ]);
+}
+
+export function register(command: Command): void {
+  const formats = columns(
+    EXPORT_FORMATS.map(({ name, fileName, summary }) => [name, fileName, summary]),
+    "  ",
+  );
+  command
+    .argument("<folder>", "a folder from `pinwave make`")
+    .requiredOption("--to <format>", EXPORT_FORMATS.map(({ name }) => name).join(", "))
+    .option("--out <file>", "where to write (default: the name below, in the current folder)")
+    .option(
+      "--periods <count>",
+      "how many times to repeat the table (default: 1; for wav, a second or two)",
+      integer(1),
+    )
+    .option("--rate <Hz>", "wav: the sample rate (default: 48k, or more for a wider band)", positive("Hz"))
+    .option("--filter <parts>", `wav: ${FILTER_FORMS} (default: the design's)`, parsedBy(parseOutputFilter))
+    .option("--name <prefix>", "c: the start of every identifier (default: pinwave)")
+    .addHelpText("after", `\nFormats:\n${formats.join("\n")}`)
+    .action(run);
+  examples(command, "export pinwave-sine-1k --to c", "export pinwave-sine-1k --to pwl --periods 3 --out source.pwl");
+}
