@@ -26,7 +26,7 @@ const faults = await inScratchProject({ [ENTRY]: entry }, async (folder): Promis
     noLib: true,
     noEmit: true,
     types: [],
-    target: ts.ScriptTarget.ES2022,
+    target: ts.ScriptTarget.ES5,
     module: ts.ModuleKind.ES2022,
     moduleResolution: ts.ModuleResolutionKind.Node10,
   });

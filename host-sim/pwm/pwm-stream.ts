@@ -12,6 +12,8 @@ export interface PwmStreamOptions {
   readonly peak?: number;
   /** 2 if absent. Each doubling gains a decibel or so, and costs time. */
   readonly beamWidth?: number;
+  /** Keeps both edges of each pulse inside its own period, as a timer needs them. */
+  readonly withinPeriod?: boolean;
 }
 
 /** The cascade that suits a pin whose band is this share of its carrier. */
@@ -27,10 +29,13 @@ export class PwmStream {
   private readonly ticksPerPulse: number;
   private pulses = 0;
 
-  constructor({ carrierHz, ticksPerPulse, bandHz, peak = 0.5, beamWidth = 2 }: PwmStreamOptions) {
+  constructor({ carrierHz, ticksPerPulse, bandHz, peak = 0.5, beamWidth = 2, withinPeriod }: PwmStreamOptions) {
     const share = bandHz / carrierHz;
     this.ticksPerPulse = ticksPerPulse;
-    this.search = new EdgeStream({ band: share / ticksPerPulse, ticksPerPulse, dutySwing: peak / 2, beamWidth }, -1);
+    this.search = new EdgeStream(
+      { band: share / ticksPerPulse, ticksPerPulse, dutySwing: peak / 2, beamWidth, withinPeriod },
+      -1,
+    );
     this.corrector = new CascadeCorrector(cascadeForBand(share));
   }
 

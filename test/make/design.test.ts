@@ -110,3 +110,34 @@ test("both SPI players compile for every legal pin of every board", async () => 
   files["src/main.ts"] = mains.map((path) => `import "./${path.slice(4, -3)}.js";`).join("\n");
   expect((await compileProject(withBoardModules(files))).length).toBeGreaterThan(64);
 });
+
+test.each([
+  ["ntf-lmi", 95],
+  ["overload-free", 95],
+  ["moving-horizon", 95],
+  ["limiter", 95],
+  ["binary-vectors", 45],
+])("--method %s gives a closed loop of bits", async (method, leastDb) => {
+  const result = await judged("sine:2k", { method, mismatchS: 0 }, [2000], 0);
+  expect(result.design).toMatchObject({ method, carrierHz: null });
+  expect(result.sinadDb).toBeGreaterThan(leastDb);
+  expect(result.amplitudes[0]).toBeCloseTo(0.5, 2);
+});
+
+test("a stereo table holds its second tone once every second bit is inverted", async () => {
+  const first = await judged("sine:1k", { second: "sine:3k", mismatchS: 0 }, [1000], 0);
+  const { waveform } = first.design;
+  writeFileSync(
+    join(folder, "pin.vcd"),
+    waveformVcd(
+      waveformFromBits(
+        waveformBits(waveform).map((bit, n) => bit ^ (n & 1)),
+        waveform.tickRateHz,
+      ),
+    ),
+  );
+  for (const channel of [first, judgeVcd(join(folder, "pin.vcd"), [3000], 20_000, 0)]) {
+    expect(channel.sinadDb).toBeGreaterThan(90);
+    expect(channel.amplitudes[0]).toBeCloseTo(0.25, 3);
+  }
+});

@@ -118,3 +118,10 @@ test("the stream turns samples into pulses that hold them, whatever the size of 
   expect(figures.toneAmplitude).toBeCloseTo((0.25 * 3) / 8, 6);
   expect(figures.sinadDb).toBeGreaterThan(105);
 });
+
+test("withinPeriod keeps a loud stream's edges inside their periods", () => {
+  const stream = new PwmStream({ carrierHz: 6000, ticksPerPulse: 16, bandHz: 400, peak: 0.85, withinPeriod: true });
+  const edges = joined(stream.push(tabulate(6000, (n) => 0.85 * Math.sin(n / 20))), stream.finish());
+  expect(edges).toHaveLength(12_000);
+  expect(edges.filter((edge, i) => edge < 16 * (i >> 1) || edge > 16 * ((i >> 1) + 1))).toHaveLength(0);
+});

@@ -12,7 +12,7 @@ import { type SignalTerm, signalFromTerms } from "../../signal/sources.js";
 import { InputError } from "../../support/errors.js";
 import { formatQuantity } from "../../support/quantity.js";
 import { AUDIO_BAND_HZ } from "./default-band.js";
-import type { Job, Plan } from "./design.js";
+import type { Job, Plan, Source } from "./design.js";
 
 /** What a player that loops a table can take. */
 export interface TableLimits extends LengthLimits {
@@ -30,9 +30,11 @@ export interface Layout {
   readonly clock: Clock;
   readonly lengthTicks: number;
   readonly terms: Plan["terms"];
-  /** Made on demand, since a recording's takes a while. */
-  target(): Target & { readonly peak: number };
+  /** What the table should hold for one of the job's sources. */
+  target(source: Source): PeakedTarget;
 }
+
+export type PeakedTarget = Target & { readonly peak: number };
 
 const SPEECH_BAND_HZ = 4000;
 /** With fewer bits than this to a period of the band's edge, no method is worth playing. */
@@ -61,8 +63,11 @@ function usableClocks({ options, board }: Job, { clocks, player }: TableLimits, 
   );
 }
 
-function toneLayouts(job: Job, terms: readonly SignalTerm[], limits: TableLimits, bandHz: number): Layout[] {
+const termsOf = (source?: Source): readonly SignalTerm[] => (source?.kind === "terms" ? source.terms : []);
+
+function toneLayouts(job: Job, limits: TableLimits, bandHz: number): Layout[] {
   const { level } = job.options;
+  const terms = [...termsOf(job.source), ...termsOf(job.second)];
   // This also refuses a tone above the band before its frequency is moved.
   signalFromTerms(terms, { bandHz, level });
   const waves = terms.filter((term) => term.hz > 0);
@@ -82,16 +87,14 @@ function toneLayouts(job: Job, terms: readonly SignalTerm[], limits: TableLimits
       `The signal does not repeat within ${longest}, the longest table that the ${limits.player} player holds at this band and rate. Lower --band or --bit-rate, or choose another --player.`,
     );
   }
-  const allowedShift = Math.max(TONE_TOLERANCE, Math.min(...fits.map((fit) => fit.shift)) * 1.001);
-  const within = fits.filter(
-    (fit) => fit.shift <= (fits.some((other) => other.shift <= TONE_TOLERANCE) ? TONE_TOLERANCE : allowedShift),
-  );
+  const allowedShift = Math.max(TONE_TOLERANCE, Math.min(...fits.map((fit) => fit.shift)));
+  const within = fits.filter((fit) => fit.shift <= allowedShift);
   return within.map(({ clock, lengthTicks, tonesHz }) => ({
     clock,
     lengthTicks,
     terms: waves.map((term, i) => ({ askedHz: term.hz, trueHz: tonesHz[i] })),
-    target() {
-      const moved = terms.map((term) => ({ ...term, hz: tonesHz[waves.indexOf(term)] ?? 0 }));
+    target(source: Source): PeakedTarget {
+      const moved = termsOf(source).map((term) => ({ ...term, hz: tonesHz[waves.indexOf(term)] ?? 0 }));
       const trueBandHz = Math.max(bandHz, ...tonesHz);
       const tones = signalFromTerms(moved, { bandHz: trueBandHz, level });
       const signal = periodicFromTones(tones, lengthTicks / clock.bitRateHz);
@@ -105,11 +108,7 @@ function toneLayouts(job: Job, terms: readonly SignalTerm[], limits: TableLimits
   }));
 }
 
-function recordingTarget(
-  { rateHz, samples }: SampledSignal,
-  periodS: number,
-  bandHz: number,
-): ReturnType<Layout["target"]> {
+function recordingTarget({ rateHz, samples }: SampledSignal, periodS: number, bandHz: number): PeakedTarget {
   const lines = binAtOrBelow(bandHz, 1 / periodS);
   const loopLength = nextPowerOfTwo(Math.max(16, 2.5 * lines));
   const { re, im } = periodicFromSamples(
@@ -157,17 +156,19 @@ function recordingLayouts(job: Job, recording: SampledSignal, limits: TableLimit
     );
   return fitting.map((clock) => {
     const trueS = ticksAt(clock) / clock.bitRateHz;
-    return { clock, lengthTicks: ticksAt(clock), terms: [], target: () => recordingTarget(recording, trueS, bandHz) };
+    return {
+      clock,
+      lengthTicks: ticksAt(clock),
+      terms: [],
+      target: (source) => recordingTarget(source as SampledSignal, trueS, bandHz),
+    };
   });
 }
 
 /** Every way to hold the signal, on the fastest clock first. `toneBandHz` is the band of a named signal. */
 export function layouts(job: Job, limits: TableLimits, toneBandHz: number): Layout[] {
   const { source } = job;
-  const all =
-    source.kind === "terms"
-      ? toneLayouts(job, source.terms, limits, toneBandHz)
-      : recordingLayouts(job, source, limits);
+  const all = source.kind === "terms" ? toneLayouts(job, limits, toneBandHz) : recordingLayouts(job, source, limits);
   const usual = all.filter((layout) => layout.clock.bitRateHz <= (limits.usualFastestHz ?? Infinity));
   return usual.length > 0 ? usual : all;
 }

@@ -8,6 +8,8 @@ export interface TableRequest {
   readonly target: Target;
   /** The target's largest magnitude. */
   readonly peak: number;
+  /** A second channel, for the stereo multiplexer. */
+  readonly second?: Target;
   readonly lengthTicks: number;
   readonly tickRateHz: number;
   readonly minimumRunTicks: number;
@@ -25,6 +27,8 @@ export interface Table {
   readonly waveform: Waveform;
   /** Null for a one-bit stream. */
   readonly carrierHz: number | null;
+  /** Further lines for the summary, each a label and a sentence. */
+  readonly notes?: readonly (readonly [string, string])[];
 }
 
 export interface PinMethod {

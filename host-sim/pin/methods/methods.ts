@@ -1,12 +1,21 @@
 import { InputError } from "../../support/errors.js";
 import type { PinMethod } from "./method.js";
-import { deltaSigma } from "./one-bit.js";
+import { deltaSigma, PUBLISHED_ONE_BIT } from "./one-bit.js";
 import { naturalPwm, uniformPwm } from "./plain-pwm.js";
 import { correctedPwm, distortionFreePwm } from "./searched-pwm.js";
+import { stereoMultiplex } from "./stereo.js";
 
-export const PIN_METHODS: readonly PinMethod[] = [distortionFreePwm, correctedPwm, uniformPwm, naturalPwm, deltaSigma];
+export const PIN_METHODS: readonly PinMethod[] = [
+  distortionFreePwm,
+  correctedPwm,
+  uniformPwm,
+  naturalPwm,
+  deltaSigma,
+  ...PUBLISHED_ONE_BIT,
+  stereoMultiplex,
+];
 
-/** The methods among which `--method auto` chooses. */
+/** `--method auto` tries these, one of each family, and the other one-bit methods if their family is in the running. */
 export const CONTENDERS: readonly PinMethod[] = [distortionFreePwm, deltaSigma];
 
 export function findPinMethod(name: string): PinMethod {

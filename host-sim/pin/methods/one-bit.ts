@@ -2,8 +2,16 @@
 import { sinc } from "../../math/special.js";
 import type { Modulator } from "../../modulator/modulator.js";
 import { chooseOneBitModulator } from "../../shaping/one-bit-choice.js";
+import {
+  binaryVectorLoop,
+  filterOptimalPreset,
+  limiterCoderPreset,
+  overloadFreePreset,
+  type PresetRequest,
+  recursivePreset,
+} from "../../shaping/one-bit-presets.js";
 import { closeLoop } from "../../shaping/seam.js";
-import { periodicSamples } from "../../signal/periodic.js";
+import { type PeriodicSignal, periodicSamples } from "../../signal/periodic.js";
 import { waveformFromBits } from "../../signal/waveform.js";
 import { InputError } from "../../support/errors.js";
 import { oversampling, type PinMethod, type Table, type TableRequest } from "./method.js";
@@ -12,7 +20,7 @@ const MOST_BITS = 1 << 21;
 const QUICK_CUTS = 1 << 18;
 
 /** The target at the middle of each tick, lifted by as much as holding a bit for a tick takes away. */
-function modulatorInput({ target: { signal }, lengthTicks }: TableRequest): Float64Array {
+export function modulatorInput(signal: PeriodicSignal, lengthTicks: number): Float64Array {
   if (lengthTicks > MOST_BITS) {
     throw new InputError(
       `A one-bit table holds ${MOST_BITS} bits at most, and this one needs ${lengthTicks}. Lower --bit-rate, or use --method pwm.`,
@@ -22,7 +30,7 @@ function modulatorInput({ target: { signal }, lengthTicks }: TableRequest): Floa
   return periodicSamples({ re: lifted(signal.re), im: lifted(signal.im) }, lengthTicks, 0.5);
 }
 
-function oneBitTable(bits: ArrayLike<number>, { tickRateHz, minimumRunTicks, mostEdges }: TableRequest): Table {
+export function oneBitTable(bits: ArrayLike<number>, { tickRateHz, minimumRunTicks, mostEdges }: TableRequest): Table {
   const waveform = waveformFromBits(bits, tickRateHz);
   if (minimumRunTicks > 1 || waveform.edges.length > mostEdges) {
     throw new InputError(
@@ -32,25 +40,66 @@ function oneBitTable(bits: ArrayLike<number>, { tickRateHz, minimumRunTicks, mos
   return { waveform, carrierHz: null };
 }
 
-function shapedTable(modulator: Modulator, request: TableRequest): Table {
-  const { seed, thorough, progress } = request;
-  const { bits } = closeLoop(modulator, modulatorInput(request), {
+export function closedBits(
+  modulator: Modulator,
+  input: Float64Array,
+  { seed, thorough, progress }: TableRequest,
+): Uint8Array {
+  return closeLoop(modulator, input, {
     seed,
     cuts: thorough ? undefined : QUICK_CUTS,
     progress: (_, fraction) => progress(fraction),
-  });
-  return oneBitTable(bits, request);
+  }).bits;
 }
 
-export const deltaSigma: PinMethod = {
-  name: "delta-sigma",
-  aliases: ["classic"],
-  summary: "a classic one-bit modulator, or the one in --ntf, with its seam closed by search",
+/** A method that runs the modulator from --ntf, or else its own for this ratio and peak. */
+function shaper(
+  name: string,
+  aliases: string[],
+  summary: string,
+  preset: (request: PresetRequest) => Modulator | Promise<Modulator>,
+): PinMethod {
+  return {
+    name,
+    aliases,
+    summary,
+    family: "one-bit",
+    async design(request: TableRequest): Promise<Table> {
+      const input = modulatorInput(request.target.signal, request.lengthTicks);
+      const modulator =
+        request.modulator ?? (await preset({ osr: oversampling(request), peak: Math.min(1, request.peak) }));
+      return oneBitTable(closedBits(modulator, input, request), request);
+    },
+  };
+}
+
+export const deltaSigma = shaper(
+  "delta-sigma",
+  ["classic"],
+  "a classic one-bit modulator, or the one in --ntf, with its seam closed by search",
+  ({ osr, peak }) => chooseOneBitModulator({ osr, level: peak }).modulator,
+);
+
+const binaryVectors: PinMethod = {
+  name: "binary-vectors",
+  summary: "one bit, from a multi-level modulator and maximally flat bit patterns",
   family: "one-bit",
-  design: (request) =>
-    shapedTable(
-      request.modulator ??
-        chooseOneBitModulator({ osr: oversampling(request), level: Math.min(1, request.peak) }).modulator,
-      request,
-    ),
+  async design(request: TableRequest): Promise<Table> {
+    if (request.modulator) throw new InputError("binary-vectors designs its own modulator. Leave --ntf out.");
+    const input = modulatorInput(request.target.signal, request.lengthTicks);
+    return oneBitTable(await binaryVectorLoop(input, { osr: oversampling(request) }), request);
+  },
 };
+
+export const PUBLISHED_ONE_BIT: readonly PinMethod[] = [
+  shaper("ntf-lmi", [], "one bit, with the FIR shaper that is optimal for the band", filterOptimalPreset),
+  shaper(
+    "overload-free",
+    ["overload-free-fir"],
+    "one bit, with a sparse FIR shaper that cannot overload",
+    overloadFreePreset,
+  ),
+  shaper("moving-horizon", [], "one bit, with the optimal recursive shaper", recursivePreset),
+  shaper("limiter", ["audio-noise-shaping"], "one bit, from a coder that a limiter keeps stable", limiterCoderPreset),
+  binaryVectors,
+];

@@ -22,6 +22,8 @@ export interface WindowOptions {
   readonly closingWidth?: number;
   /** The shortest pulse or gap; 1 if absent. */
   readonly minimumRunTicks?: number;
+  /** Keeps pulse n between n and n + 1 times `ticksPerPulse`, as a timer's compare values must be. */
+  readonly withinPeriod?: boolean;
 }
 
 const BLOCK_EDGES = 4096;
@@ -55,6 +57,7 @@ export class EdgeStream {
   private readonly horizon: number;
   private readonly stiffness: number;
   private pending: Float64Array = new Float64Array(0);
+  private settled = 0;
   private state: Float64Array | undefined;
   private stateTime: number | undefined;
 
@@ -102,6 +105,16 @@ export class EdgeStream {
     const { ticksPerPulse, minimumRunTicks = 1 } = this.options;
     const ideal = this.pending.subarray(0, visible);
     const unknowns = freeEdges(ideal, ticksPerPulse / 2, minimumRunTicks, lastTick);
+    if (this.options.withinPeriod) {
+      for (let i = 0; i < visible; i++) {
+        const period = Math.floor((this.settled + i) / 2);
+        unknowns.least[i] = Math.max(unknowns.least[i], Math.ceil(period * ticksPerPulse));
+        unknowns.most[i] = Math.min(
+          unknowns.most[i],
+          Math.floor((period + 1) * ticksPerPulse) - (1 - (i & 1)) * minimumRunTicks,
+        );
+      }
+    }
     let result: BeamResult;
     for (let stiffness = this.stiffness; ; stiffness *= 30) {
       const plan = costToGo(this.model, unknowns, stiffness, this.stateTime ?? ideal[0]);
@@ -112,6 +125,7 @@ export class EdgeStream {
       if (result.errorCost <= allowance || stiffness >= 1) break;
       if (stiffness === this.stiffness) this.retries++;
     }
+    this.settled += widths.length;
     this.state = result.state;
     this.stateTime = ideal[widths.length - 1];
     this.previous = result.values[widths.length - 1];
@@ -120,7 +134,7 @@ export class EdgeStream {
   }
 }
 
-export interface WindowLoopOptions extends Omit<WindowOptions, "band" | "ticksPerPulse"> {
+export interface WindowLoopOptions extends Omit<WindowOptions, "band" | "ticksPerPulse" | "withinPeriod"> {
   readonly lengthTicks: number;
   /** The band's edge, in cycles a loop. */
   readonly lastLine: number;

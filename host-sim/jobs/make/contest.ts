@@ -1,0 +1,123 @@
+/** Tries methods and clocks for a table, and ranks them by what each would measure on the pin. */
+import { readModulatorFile } from "../../formats/modulator-file.js";
+import type { Modulator } from "../../modulator/modulator.js";
+import type { PinMethod, Table, TableRequest } from "../../pin/methods/method.js";
+import { CONTENDERS, findPinMethod } from "../../pin/methods/methods.js";
+import { deltaSigma, PUBLISHED_ONE_BIT } from "../../pin/methods/one-bit.js";
+import { stereoMultiplex } from "../../pin/methods/stereo.js";
+import { type Prediction, predict } from "../../pin/predict.js";
+import { InputError } from "../../support/errors.js";
+import { toneBandHz } from "./default-band.js";
+import type { Job, MakeOptions } from "./design.js";
+import { type Layout, layouts, type PeakedTarget, type TableLimits } from "./layouts.js";
+
+export interface Entry {
+  readonly method: PinMethod;
+  readonly layout: Layout;
+  readonly request: TableRequest;
+  readonly table: Table;
+  readonly prediction: Prediction;
+}
+
+/** Past this a one-bit stream gains less from its shaping than it loses to the pin's edges. */
+const ONE_BIT_OSR = 80;
+/** One-bit methods differ by less than this once the pin limits them, so further behind PWM none of them can win. */
+const IN_THE_RUNNING_DB = 15;
+/** Longer tables take seconds for each method, and get only the two main ones. */
+const MOST_TICKS_FOR_ALL = 1 << 17;
+
+/** The one method that the flags leave, or null for `auto`. */
+function fixedMethod({ method, ntf, carrierHz, second }: MakeOptions): PinMethod | null {
+  const implied = second !== undefined ? stereoMultiplex : ntf !== undefined ? deltaSigma : null;
+  const fixed = method === undefined || method === "auto" ? implied : findPinMethod(method);
+  if (ntf !== undefined && fixed?.family === "pwm")
+    throw new InputError(`--ntf is for one-bit streams, and ${method} is PWM. Leave one out.`);
+  if (carrierHz !== undefined && fixed?.family === "one-bit")
+    throw new InputError("A one-bit stream has no carrier. Leave --carrier out, or set --bit-rate.");
+  if (second !== undefined && fixed !== stereoMultiplex)
+    throw new InputError(`--second is for --method ${stereoMultiplex.name}. Leave one out.`);
+  return fixed;
+}
+
+function readLowPassModulator(path: string): Modulator {
+  const { modulator } = readModulatorFile(path);
+  if (modulator.centre === 0) return modulator;
+  throw new InputError(
+    `${path} is a band-pass modulator, and make keeps a band from DC clean. Design it without --centre.`,
+  );
+}
+
+/** The layouts worth a try for a method. */
+function shortlist(all: readonly Layout[], method: PinMethod, oneBitRateHz: number): Layout[] {
+  const distance = (layout: Layout): number => Math.abs(Math.log(layout.clock.bitRateHz / oneBitRateHz));
+  return method.family === "pwm" ? all.slice(0, 2) : [all.reduce((a, b) => (distance(b) < distance(a) ? b : a))];
+}
+
+function checkedTarget(target: PeakedTarget): PeakedTarget {
+  if (target.peak <= 1 + 1e-9) return target;
+  throw new InputError(
+    `The signal peaks at ${target.peak.toFixed(3)}, and full swing is 1. Lower --level, or the levels after @.`,
+  );
+}
+
+/** Every table that was made, the best first. If none could be, it throws the first refusal. */
+export async function runContest(job: Job, limits: TableLimits): Promise<Entry[]> {
+  const { options, faults, seed, progress } = job;
+  const fixed = fixedMethod(options);
+  const modulator = options.ntf === undefined ? undefined : readLowPassModulator(options.ntf);
+  const all = layouts(job, limits, toneBandHz(job));
+  const targets = new Map<Layout, PeakedTarget>();
+  const targetOf = (layout: Layout): PeakedTarget => {
+    const target = targets.get(layout) ?? checkedTarget(layout.target(job.source));
+    targets.set(layout, target);
+    return target;
+  };
+
+  const entries: Entry[] = [];
+  const refusals: InputError[] = [];
+  const enter = async (method: PinMethod, layout: Layout, thorough: boolean): Promise<void> => {
+    const { lengthTicks, clock } = layout;
+    const target = targetOf(layout);
+    const request: TableRequest = {
+      ...{ target, lengthTicks, faults, seed, modulator, thorough },
+      peak: target.peak,
+      second: job.second && layout.target(job.second),
+      tickRateHz: clock.bitRateHz,
+      minimumRunTicks: limits.minimumRunTicks,
+      mostEdges: limits.mostEdges(lengthTicks / clock.bitRateHz),
+      carrierHz: options.carrierHz,
+      progress: (fraction) => progress(`${thorough ? "designing" : "trying"} ${method.name}`, fraction),
+    };
+    request.progress(0);
+    try {
+      const table = await method.design(request);
+      entries.push({ method, layout, request, table, prediction: predict(table.waveform, target, faults) });
+      entries.sort((a, b) => a.prediction.noiseDb - b.prediction.noiseDb);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      refusals.push(error);
+    }
+  };
+
+  const methods = fixed
+    ? [fixed]
+    : CONTENDERS.filter(({ family }) => options.carrierHz === undefined || family === "pwm");
+  const oneBitRateHz = 2 * (modulator?.osr ?? ONE_BIT_OSR) * targetOf(all[0]).bandHz;
+  const trials = methods.flatMap((method) =>
+    shortlist(all, method, oneBitRateHz).map((layout) => ({ method, layout })),
+  );
+  for (const { method, layout } of trials) await enter(method, layout, trials.length === 1);
+  if (entries.length === 0) throw refusals[0];
+  if (trials.length === 1) return entries;
+
+  const oneBit = entries.find(({ method }) => method === deltaSigma);
+  if (
+    oneBit &&
+    oneBit.layout.lengthTicks <= MOST_TICKS_FOR_ALL &&
+    oneBit.prediction.noiseDb < entries[0].prediction.noiseDb + IN_THE_RUNNING_DB
+  ) {
+    for (const method of PUBLISHED_ONE_BIT) await enter(method, oneBit.layout, false);
+  }
+  await enter(entries[0].method, entries[0].layout, true);
+  return entries;
+}
