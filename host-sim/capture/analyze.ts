@@ -128,7 +128,7 @@ function withNotch(
 function judgeFloor(
   { floor, measured, trace }: ChannelAnalysis,
   sinadDb: number | null,
-): Pick<CaptureSummary, "floorDb" | "limitedByCapture" | "warnings"> {
+): Pick<CaptureSummary, "floorDb" | "limitedByCapture"> & { warnings: string[] } {
   const wanted = measured.tones.reduce((total, { amplitude }) => total + amplitude ** 2 / 2, 0);
   const floorDb = floor && wanted > 0 ? ratioDb(wanted, floor.power) : null;
   // Edges that lie on the instrument's own clock, as in a list of bits, have no timing error at all.
@@ -183,6 +183,12 @@ export function analyzeCapture(capture: Capture, options: AnalyzeOptions = {}): 
     meter === "notch" ? withNotch(found, options.notchWidth) : { ...fitted, residual: null };
   const hasFit = meter === "fit" && reason === null;
   const { warnings, ...floor } = judgeFloor(found, figures.sinadDb);
+  const shortfallDb = (design?.predicted.sinadDb ?? -Infinity) - (figures.sinadDb ?? Infinity);
+  if (verdict?.matches && shortfallDb > 6 && !floor.limitedByCapture) {
+    warnings.push(
+      `SINAD is ${formatDb(shortfallDb)} below the prediction, which leaves out the instrument's noise and any fault that the design did not assume.`,
+    );
+  }
   const summary: CaptureSummary = {
     format: capture.format,
     channels: capture.channels.map(({ name }) => name),

@@ -54,20 +54,25 @@ function phasorSweep(runs: Float64Array, fromHz: number, stepHz: number): () => 
 function refine(trace: EdgeTrace, roughHz: number, roughMismatchS: number, longestS: number): BitClock {
   const { edgesS } = trace;
   let clock = { rateHz: roughHz, mismatchS: roughMismatchS, jitterS: 0 };
-  for (let pass = 0; pass < 2; pass++) {
+  for (let pass = 0; pass < 3; pass++) {
     // Sums for the low runs, and for the high ones.
     const sides = [0, 1].map(() => ({ count: 0, seconds: 0, bits: 0 }));
-    let squares = 0;
+    // Once the rate is close, an edge is placed by the grid of many before it, and not by the last one alone.
+    const memory = pass === 0 ? 0 : 0.9;
+    let [squares, late] = [0, 0];
     for (let i = 0; i + 1 < edgesS.length; i++) {
       const isHigh = isHighAfter(trace, i);
       const run = edgesS[i + 1] - edgesS[i];
       const bits = (run + (isHigh ? clock.mismatchS : -clock.mismatchS)) * clock.rateHz;
+      late = run > longestS ? 0 : memory * late;
       if (run > longestS) continue;
+      const whole = Math.round(bits + late);
+      late += bits - whole;
       const side = sides[Number(isHigh)];
       side.count++;
       side.seconds += run;
-      side.bits += Math.round(bits);
-      squares += (bits - Math.round(bits)) ** 2;
+      side.bits += whole;
+      squares += (bits - whole) ** 2;
     }
     const [low, high] = sides;
     const rateHz =

@@ -42,7 +42,10 @@ export interface Capture {
 }
 
 /** The channel with this name, or else at this place, counted from 1. */
-export function findChannel({ channels }: Capture, wanted: string | number): CaptureChannel {
+export function findChannel<T extends { readonly name: string }>(
+  { channels }: { readonly channels: readonly T[] },
+  wanted: string | number,
+): T {
   const plain = (name: string): string => name.toLowerCase().replace(/[\s_]/g, "");
   const named =
     typeof wanted === "string"

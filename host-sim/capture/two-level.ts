@@ -70,7 +70,8 @@ export function findRails(samples: Float64Array): Rails {
   const outer = sorted
     .filter((value) => value <= centres[0] || value >= centres[1])
     .map((value) => Math.max(centres[0] - value, value - centres[1]));
-  const spread = Math.min(rms(outer), 3 * median(outer) + (quantizerStep(sorted) ?? 0));
+  const step = quantizerStep(sorted) ?? 0;
+  const spread = Math.max(step / Math.sqrt(12), Math.min(rms(outer), 3 * median(outer) + step));
   const [low, high] = centres.map((centre) => mean(within(centre, 2.5 * spread)) || centre);
   // A sine spends 23 % of its time in the middle half between these centres.
   const between = within((centres[0] + centres[1]) / 2, swing / 4).length;
@@ -116,6 +117,7 @@ export function findEdges({ samples, rateHz }: AnalogChannel, rails: Rails): Tim
   // Three fifths of a straight edge lie between 20 % and 80 %.
   const riseSamples = slowSamples / Math.max(1, places.length) / 0.6;
   const reach = 1 + 1.5 * riseSamples;
+  let summed = 0;
   const edgesS = places.map((place, i) => {
     const from = Math.max(place - reach, i > 0 ? (places[i - 1] + place) / 2 : 0);
     const to = Math.min(place + reach, i + 1 < places.length ? (places[i + 1] + place) / 2 : samples.length - 1);
@@ -125,6 +127,7 @@ export function findEdges({ samples, rateHz }: AnalogChannel, rails: Rails): Tim
       Math.max(Math.floor(place) + 1, Math.ceil(to) - 1),
     ];
     const after = startsHigh === (i % 2 === 0) ? low : high;
+    summed += last - first + 1;
     let share = 0;
     for (let n = first; n <= Math.min(last, samples.length - 1); n++)
       share += (samples[n] - after) / (low + high - 2 * after);
@@ -135,7 +138,7 @@ export function findEdges({ samples, rateHz }: AnalogChannel, rails: Rails): Tim
     startsHigh,
     edgesS,
     windowS: Math.max(0, 1 - riseSamples) / rateHz,
-    noiseS: (rails.noise * Math.sqrt(2 * reach)) / rateHz,
+    noiseS: (rails.noise * Math.sqrt(summed / Math.max(1, places.length))) / rateHz,
   };
 }
 

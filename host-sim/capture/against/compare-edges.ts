@@ -198,7 +198,8 @@ export function compareEdges(seen: SeenEdges, expected: ExpectedOutput): EdgeCom
     );
   };
   const result = judge();
-  const passes = result.matches ? wholePasses(guess, pairing, fit) : [];
+  const passes =
+    result.matches || (result.cause === "bit-rate" && wrongEdges === 0) ? wholePasses(guess, pairing, fit) : [];
   const mismatchS = guess.inverted ? -fit.mismatchS : fit.mismatchS;
   return { verdict: result, aligned: { bitRateHz: 1 / fit.tickS, jitterS: fit.rmsS, mismatchS, gaps, passes } };
 }

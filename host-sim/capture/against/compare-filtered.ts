@@ -1,17 +1,16 @@
 /** Checks a filtered trace against a design: by its tones if it has any, and else by its shape. */
-import { mean, rms, tabulate } from "../../math/vector.js";
-import { BASEBAND_RATIO, type Baseband, decimateToBand, demodulateEdges } from "../../signal/measure/baseband.js";
+import { rms } from "../../math/vector.js";
+import { type Baseband, decimateToBand } from "../../signal/measure/baseband.js";
 import { LEAST_CYCLES, measureRecord, type RecordMeasurement } from "../../signal/measure/samples.js";
 import { bandPower, type Spectrum } from "../../signal/measure/spectrum.js";
 import { taper } from "../../signal/measure/taper.js";
 import { fitTones } from "../../signal/measure/tone-fit.js";
-import { periodS } from "../../signal/waveform.js";
-import { formatQuantity } from "../../support/quantity.js";
 import type { AnalogChannel } from "../capture.js";
 import type { Gap, Stretch } from "../timing.js";
-import { findPauses, likenessTo, withoutRipple } from "./filtered-trace.js";
-import { type ExpectedOutput, patternOf, tickOf } from "./pattern.js";
-import { CLOCK_TOLERANCE_PPM, type Verdict, verdict, wrongRateText } from "./verdict.js";
+import { byShape } from "./compare-shape.js";
+import { acRms, findPauses, withoutRipple } from "./filtered-trace.js";
+import type { ExpectedOutput } from "./pattern.js";
+import { ANOTHER_SIGNAL, CLOCK_TOLERANCE_PPM, ONLY_FILTERED, type Verdict, verdict, wrongRateText } from "./verdict.js";
 
 export interface FilteredComparison {
   readonly verdict: Verdict;
@@ -21,11 +20,6 @@ export interface FilteredComparison {
 }
 
 const MOST_CANCELLED_TONES = 3;
-const PIECES = 12;
-const LONGEST_SHAPE = 1 << 20;
-const ONLY_FILTERED = "A filtered trace shows no edges: probe the pin itself to check each one.";
-const ANOTHER =
-  "The trace is not this design's signal. Flash this design again, or give --against the folder that was flashed.";
 
 export function samplesIn({ samples, rateHz, startS }: Baseband, { fromS, toS }: Stretch): Float64Array {
   return samples.subarray(
@@ -34,13 +28,8 @@ export function samplesIn({ samples, rateHz, startS }: Baseband, { fromS, toS }:
   );
 }
 
-function acRms(samples: Float64Array): number {
-  const level = mean(samples);
-  return rms(samples.map((value) => value - level));
-}
-
 function offFrequency({ waveform }: ExpectedOutput, ratio: number): Verdict {
-  if (!(ratio > 0.45 && ratio < 2.2)) return verdict("another-table", ANOTHER);
+  if (!(ratio > 0.45 && ratio < 2.2)) return verdict("another-table", ANOTHER_SIGNAL);
   const clockErrorPpm = 1e6 * (ratio - 1);
   const others = ratio > 0.75 && ratio < 0.9 ? "Gaps after each byte, or another table," : "Another table";
   return verdict(
@@ -72,7 +61,7 @@ function byTones(samples: Float64Array, rateHz: number, expected: ExpectedOutput
     const ratio = strongest.figures.toneHz / tonesHz[main];
     return tonesHz.length === 1 && isClean(strongest, 10) && Math.abs(ratio - 1) > 1e-3
       ? offFrequency(expected, ratio)
-      : verdict("another-table", ANOTHER);
+      : verdict("another-table", ANOTHER_SIGNAL);
   }
   const ratio = found.tones[main].hz / tonesHz[main];
   // About four standard deviations of a frequency fitted to this many cycles in this much noise.
@@ -93,44 +82,12 @@ function byBriefFit(samples: Float64Array, rateHz: number, expected: ExpectedOut
     return verdict("undecided", "The capture holds less than half a cycle of the design's signal. Capture for longer.");
   }
   const { lines, residual } = fitTones(samples, taper(1, samples.length), cycles);
-  if (!(rms(residual) < 0.15 * acRms(samples))) return verdict("another-table", ANOTHER);
+  if (!(rms(residual) < 0.15 * acRms(samples))) return verdict("another-table", ANOTHER_SIGNAL);
   const ratio = lines[fastest].cycles / cycles[fastest];
   if (Math.abs(ratio - 1) > 0.03) return offFrequency(expected, ratio);
   return verdict(
     null,
     `The trace has the design's signal, as far as ${cycles[fastest].toFixed(1)} cycles can show: within 3 % in frequency. ${ONLY_FILTERED}`,
-  );
-}
-
-function byShape({ samples, rateHz }: Baseband, { waveform, pauseTicks, bandHz }: ExpectedOutput): Verdict {
-  const loopS = periodS(waveform);
-  const writeTicks = pauseTicks ? waveform.lengthTicks / pauseTicks.length : Infinity;
-  // A piece must be short enough to lie between two pauses, and for a clock error not to blur it.
-  const pieceS = Math.min((0.6 * writeTicks) / waveform.tickRateHz, 500 / bandHz, samples.length / rateHz / 2);
-  const length = Math.floor(pieceS * rateHz);
-  const spanS = Math.min(loopS + pieceS + 4 / bandHz + 32 / rateHz, (4 * LONGEST_SHAPE) / rateHz);
-  const pattern = patternOf(waveform);
-  const edgesS = tabulate(
-    pattern.ticks.length * Math.ceil(spanS / loopS),
-    (i) => tickOf(pattern, i) / waveform.tickRateHz,
-  );
-  const played = demodulateEdges({ startsHigh: !pattern.firstRises, edgesS }, 0, spanS, rateHz / BASEBAND_RATIO);
-  const reference = withoutRipple(played, bandHz).samples;
-  if (pieceS * bandHz < 8 || spanS < loopS || !(acRms(reference) > 0.01)) {
-    return verdict("undecided", `This trace has too little shape to compare with the design. ${ONLY_FILTERED}`);
-  }
-  const count = Math.min(4 * PIECES, Math.floor((4 * samples.length) / length));
-  const pieces = Array.from({ length: count }, (_, i) => Math.floor((i * (samples.length - length)) / (count - 1)))
-    .map((from) => samples.subarray(from, from + length))
-    .sort((a, b) => acRms(b) - acRms(a))
-    // Of the louder three quarters, every third: silence says nothing, and the very loudest may be pauses.
-    .filter((_, i) => i % 3 === 0 && i < 0.75 * count);
-  const likeness = likenessTo(reference);
-  const alike = pieces.filter((piece) => likeness(piece) > 0.9).length;
-  if (alike < pieces.length / 4) return verdict("another-table", ANOTHER);
-  return verdict(
-    null,
-    `The trace has the design's shape in ${alike} of ${pieces.length} pieces of ${formatQuantity(pieceS, "s", 2)}. ${ONLY_FILTERED}`,
   );
 }
 
@@ -159,6 +116,17 @@ export function compareFiltered(
   const { gaps, stretches } =
     tonesHz.length <= MOST_CANCELLED_TONES ? findPauses(smooth, tonesHz, bandHz) : { gaps: [], stretches: [] };
   const calm = stretches.length > 0 ? stretches.reduce((a, b) => (b.toS - b.fromS > a.toS - a.fromS ? b : a)) : whole;
+  if (
+    pauseTicks &&
+    gaps.length > 2 &&
+    calm.toS - calm.fromS < 0.5 * (pauseTicks[0] / expected.waveform.tickRateHz - 6 / bandHz)
+  ) {
+    return {
+      verdict: verdict("another-table", `Its bursts are far too short. ${ANOTHER_SIGNAL}`),
+      gaps,
+      longest: calm,
+    };
+  }
   const isUnbroken = calm.toS - calm.fromS > whole.toS - 8 / bandHz && gaps.length === 0;
   // The output filter goes on settling for a while after the kick has sunk from view.
   const longest = isUnbroken

@@ -1,7 +1,7 @@
 /** What can be told from a filtered trace without its edges: its in-band shape, and where a player paused. */
 import { fft, inverseFft, nextPowerOfTwo } from "../../math/fft.js";
 import { polyMultiply } from "../../math/polynomial.js";
-import { maxAbs, mean, tabulate } from "../../math/vector.js";
+import { maxAbs, mean, rms, tabulate } from "../../math/vector.js";
 import { filterCentred, kaiserLowpass } from "../../signal/fir.js";
 import type { Baseband } from "../../signal/measure/baseband.js";
 import type { Gap, Stretch } from "../timing.js";
@@ -14,6 +14,11 @@ export function withoutRipple(record: Baseband, bandHz: number): Baseband {
   const taps = kaiserLowpass({ pass: (0.8 * bandHz) / rateHz, stop: (3 * bandHz) / rateHz, attenuationDb: 50 });
   const half = taps.length >> 1;
   return { rateHz, samples: filterCentred(taps, samples).subarray(half, -half), startS: startS + half / rateHz };
+}
+
+export function acRms(samples: Float64Array): number {
+  const level = mean(samples);
+  return rms(samples.map((value) => value - level));
 }
 
 function range(samples: Float64Array): number {

@@ -37,6 +37,10 @@ export function verdict(cause: MismatchCause | null, explanation: string, found:
 
 export const NO_SIGNAL = "The pin hardly moves. Check that the board is running, the probe's pin and --channel.";
 
+export const ONLY_FILTERED = "A filtered trace shows no edges: probe the pin itself to check each one.";
+export const ANOTHER_SIGNAL =
+  "The trace is not this design's signal. Flash this design again, or give --against the folder that was flashed.";
+
 export function wrongRateText(designHz: number, clockErrorPpm: number): string {
   const [played, designed] = [designHz * (1 + clockErrorPpm / 1e6), designHz].map((hz) =>
     formatQuantity(hz, "bit/s", 6),

@@ -35,11 +35,18 @@ function sampled(
   return { label, y, x: y.map((_, n) => startS + n / rateHz) };
 }
 
-function firstEdges(channel: CaptureChannel, edgesPerSecond: number): Series {
-  if (channel.kind === "analog")
-    return sampled(channel.name, channel.samples, channel.rateHz, 0, SHOWN_EDGES / edgesPerSecond);
-  const x = channel.edgesS.subarray(0, SHOWN_EDGES);
-  return { label: channel.name, x, y: x.map((_, i) => Number(isHighAfter(channel, i))), style: "steps" };
+function someEdges(channel: CaptureChannel, fromS: number, edgesPerSecond: number): Series {
+  if (channel.kind === "analog") {
+    const { name, samples, rateHz } = channel;
+    const first = Math.floor(fromS * rateHz);
+    return sampled(name, samples.subarray(first), rateHz, first / rateHz, SHOWN_EDGES / edgesPerSecond);
+  }
+  const first = Math.max(
+    0,
+    channel.edgesS.findIndex((timeS) => timeS >= fromS),
+  );
+  const x = channel.edgesS.subarray(first, first + SHOWN_EDGES);
+  return { label: channel.name, x, y: x.map((_, i) => Number(isHighAfter(channel, first + i))), style: "steps" };
 }
 
 function spectrumPlot({ summary, spectrum }: CaptureAnalysis, design?: DesignExpectation): Content {
@@ -86,7 +93,7 @@ function tracePlots({ summary, channel, record, residual }: CaptureAnalysis): Co
     trace === "analog" && channel.kind === "analog"
       ? timePlot("As captured", channelLabel, sampled(channel.name, channel.samples, channel.rateHz, 0, spanS))
       : [
-          timePlot("The first edges", channelLabel, firstEdges(channel, edgesPerSecond ?? 0)),
+          timePlot("Some edges", channelLabel, someEdges(channel, record.startS, edgesPerSecond ?? 0)),
           timePlot("Demodulated", "Level", sampled("In band", smooth.samples, smooth.rateHz, smooth.startS, spanS)),
         ],
     residual &&

@@ -18,7 +18,7 @@ export function verdictHeadline({ matches }: NonNullable<CaptureSummary["against
 
 export function figureFacts(figures: Measurement): Fact[] {
   return [
-    ["Tone", known(figures.toneHz, "Hz", 7)],
+    ["Tone", known(figures.toneHz, "Hz", 6)],
     ["SINAD", formatDb(figures.sinadDb)],
     ["SNR", formatDb(figures.snrDb)],
     ["THD", formatDb(figures.thdDb)],

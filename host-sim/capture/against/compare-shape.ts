@@ -1,0 +1,69 @@
+/** Checks a filtered trace against a design that has no few tones to look for, by correlation. */
+import { tabulate } from "../../math/vector.js";
+import { BASEBAND_RATIO, type Baseband, demodulateEdges } from "../../signal/measure/baseband.js";
+import { periodS } from "../../signal/waveform.js";
+import { formatQuantity } from "../../support/quantity.js";
+import { acRms, likenessTo, withoutRipple } from "./filtered-trace.js";
+import { type ExpectedOutput, patternOf, tickOf } from "./pattern.js";
+import { ANOTHER_SIGNAL, ONLY_FILTERED, type Verdict, verdict } from "./verdict.js";
+
+const PIECES = 12;
+const LONGEST_SHAPE = 1 << 20;
+
+/** Looks for one whole burst with a little of the pause at each end, which pins down its length. */
+function byWholeBurst({ samples, rateHz }: Baseband, { waveform, bandHz }: ExpectedOutput): Verdict {
+  const loopS = periodS(waveform);
+  const holdS = 3 / bandHz;
+  const pattern = patternOf(waveform);
+  const edgesS = pattern.ticks.map((tick) => holdS + tick / waveform.tickRateHz);
+  const played = demodulateEdges(
+    { startsHigh: !pattern.firstRises, edgesS },
+    0,
+    loopS + 2 * holdS,
+    rateHz / BASEBAND_RATIO,
+  );
+  if (likenessTo(samples.subarray(0, LONGEST_SHAPE))(withoutRipple(played, bandHz).samples) > 0.96) {
+    return verdict(null, `The trace has the shape of the design's burst. ${ONLY_FILTERED}`);
+  }
+  const isShort = samples.length / rateHz < 2.2 * (loopS + 2 * holdS);
+  return isShort
+    ? verdict("undecided", "The capture shows no whole burst. Capture for longer.")
+    : verdict("another-table", ANOTHER_SIGNAL);
+}
+
+function byPieces({ samples, rateHz }: Baseband, { waveform, pauseTicks, bandHz }: ExpectedOutput): Verdict {
+  const loopS = periodS(waveform);
+  const writeTicks = pauseTicks ? waveform.lengthTicks / pauseTicks.length : Infinity;
+  // A piece must be short enough to lie between two pauses, and for a clock error not to blur it.
+  const pieceS = Math.min((0.6 * writeTicks) / waveform.tickRateHz, 500 / bandHz, samples.length / rateHz / 2);
+  const length = Math.floor(pieceS * rateHz);
+  const spanS = Math.min(loopS + pieceS + 4 / bandHz + 32 / rateHz, (4 * LONGEST_SHAPE) / rateHz);
+  const pattern = patternOf(waveform);
+  const edgesS = tabulate(
+    pattern.ticks.length * Math.ceil(spanS / loopS),
+    (i) => tickOf(pattern, i) / waveform.tickRateHz,
+  );
+  const played = demodulateEdges({ startsHigh: !pattern.firstRises, edgesS }, 0, spanS, rateHz / BASEBAND_RATIO);
+  const reference = withoutRipple(played, bandHz).samples;
+  if (pieceS * bandHz < 8 || spanS < loopS || !(acRms(reference) > 0.01)) {
+    return verdict("undecided", `This trace has too little shape to compare with the design. ${ONLY_FILTERED}`);
+  }
+  const count = Math.min(4 * PIECES, Math.floor((4 * samples.length) / length));
+  const pieces = Array.from({ length: count }, (_, i) => Math.floor((i * (samples.length - length)) / (count - 1)))
+    .map((from) => samples.subarray(from, from + length))
+    .sort((a, b) => acRms(b) - acRms(a))
+    // Of the louder three quarters, every third: silence says nothing, and the very loudest may be pauses.
+    .filter((_, i) => i % 3 === 0 && i < 0.75 * count);
+  const likeness = likenessTo(reference);
+  const alike = pieces.filter((piece) => likeness(piece) > 0.9).length;
+  if (alike < pieces.length / 4) return verdict("another-table", ANOTHER_SIGNAL);
+  return verdict(
+    null,
+    `The trace has the design's shape in ${alike} of ${pieces.length} pieces of ${formatQuantity(pieceS, "s", 2)}. ${ONLY_FILTERED}`,
+  );
+}
+
+export function byShape(record: Baseband, expected: ExpectedOutput): Verdict {
+  const isBurst = expected.pauseTicks?.length === 1 && expected.tonesHz.length > 0;
+  return (isBurst ? byWholeBurst : byPieces)(record, expected);
+}
