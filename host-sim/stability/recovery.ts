@@ -3,7 +3,7 @@ import { type Matrix, matVec, transpose } from "../math/matrix.js";
 import { clamp } from "../math/special.js";
 import type { StateSpace } from "../math/state-space.js";
 import { dot, linspace, maxAbs } from "../math/vector.js";
-import { type Modulator, nearestLevel } from "../modulator/modulator.js";
+import { type Modulator, nearestLevel, ntfOrder } from "../modulator/modulator.js";
 import { ModulatorStream, type RecoveryHook, simulateModulator } from "../modulator/simulate.js";
 import { fadedTone, LEAD_IN, largestStableInput, scaledToLevels } from "../modulator/sweep.js";
 import { InputError, requirePositive, requireRange } from "../support/errors.js";
@@ -43,6 +43,8 @@ const ROWS_A_LEVEL = 160;
 const TRAINING_SHARE = 0.8;
 /** Room for the rare peaks of a long, stable run. A larger box finds an overload later, and resets less often. */
 const BOX_MARGIN = 3;
+/** Past this, the integrators can no longer be set from the quantizer's last inputs in doubles. */
+const HIGHEST_WINDOW_ORDER = 16;
 const LONGEST_VIEW = 12;
 const LONGEST_AVOIDED_PERIOD = 8;
 
@@ -92,35 +94,47 @@ function freeResponse({ a, c }: StateSpace, length: number): Matrix {
   return rows;
 }
 
+/** The box that a plan with these options has. */
+export function recoveryBox(modulator: Modulator, stableLevel: number, asked?: number): number {
+  requireRange("The largest stable input", stableLevel, 0, 1);
+  const limiter = modulator.limiter ?? Infinity;
+  const box = asked ?? Math.min(usualBox(modulator, stableLevel), limiter);
+  requirePositive("The box", box);
+  if (box <= limiter) return box;
+  throw new InputError(
+    `The limiter at ${limiter} acts before a box of ${box} is left. Use a box of ${limiter} or less.`,
+  );
+}
+
+/** Whether `planRecovery` takes this law for this modulator. */
+export function lawApplies({ ntf }: Modulator, law: RecoveryLaw): boolean {
+  return law === "nearest" || "taps" in ntf || ntfOrder(ntf) <= HIGHEST_WINDOW_ORDER;
+}
+
 export function planRecovery(modulator: Modulator, options: RecoveryOptions = {}): RecoveryPlan {
   const law = parseRecoveryLaw(options.law ?? "nearest");
   const loop = loopFilterOf(modulator);
   if (maxAbs(loop.c[0]) === 0)
     throw new InputError("This modulator has no feedback, so it cannot overload. Leave recovery off.");
+  if (!lawApplies(modulator, law))
+    throw new InputError(`The ${law} law loses its digits above order ${HIGHEST_WINDOW_ORDER}. Use the nearest law.`);
   const { stableLevel = largestStableInput(modulator).level } = options;
-  requireRange("The largest stable input", stableLevel, 0, 1);
-  const { limiter, levels } = modulator;
-  const { box = Math.min(usualBox(modulator, stableLevel), limiter ?? Infinity) } = options;
-  requirePositive("The box", box);
-  if (limiter !== null && box > limiter)
-    throw new InputError(
-      `The limiter at ${limiter} acts before a box of ${box} is left. Use a box of ${limiter} or less.`,
-    );
-
-  const map = windowMap(modulator.ntf, loop);
-  const width = map.perInput.length;
-  if (law === "clip") return { law, box, perInput: map.perInput[width - 1] };
+  const box = recoveryBox(modulator, stableLevel, options.box);
+  const { ntf, levels } = modulator;
+  const map = law === "nearest" ? null : windowMap(ntf, loop);
+  const width = map?.perInput.length ?? ntfOrder(ntf);
+  if (map && law === "clip") return { law, box, perInput: map.perInput[width - 1] };
   const rows = train(modulator, width, box, TRAINING_SHARE * stableLevel);
-  if (law === "nearest") {
+  if (!map) {
     const view = freeResponse(loop, Math.min(width, LONGEST_VIEW));
     const states = rows.map(({ state }) => state);
     const views = states.map((state) => matVec(view, state));
-    return { law, box, view, views: rowTable(view.length, views), states: rowTable(loop.a.length, states) };
+    return { law: "nearest", box, view, views: rowTable(view.length, views), states: rowTable(loop.a.length, states) };
   }
   const windows = rows.map(({ window }) => window);
   const cycles = levels.length === 2 ? cycleWindows(modulator, LONGEST_AVOIDED_PERIOD, width) : [];
   const inside = cycles.filter((window) => maxAbs(window) <= box);
-  return { law, box, levels, trained: rowTable(width, windows), periodic: rowTable(width, inside), ...map };
+  return { law: "fuzzy", box, levels, trained: rowTable(width, windows), periodic: rowTable(width, inside), ...map };
 }
 
 function addScaled(state: Float64Array, direction: readonly number[], amount: number): void {

@@ -64,8 +64,14 @@ function range({ sweep, largestStableInput: { level, levelDb }, ntf, skipped }: 
     title: "Range and SNR, by simulation",
     facts: [
       ["Peak SNR", skipped.sweep ? `not run. ${skipped.sweep}` : peak],
-      ["Largest stable input", levelDb === null ? "none" : `${short(level, 3)} of full scale (${formatDb(levelDb)})`],
-      ["Proven free of overload", proven ? `for any input within ±${short(proven)}` : "for no range of inputs"],
+      [
+        "Largest stable input",
+        levelDb === null ? "none" : `${short(level, 3)} of full scale (${short(levelDb, 2)} dB)`,
+      ],
+      [
+        "Proven free of overload",
+        proven ? `for any input within ±${short(proven)} of mid-scale` : "for no range of inputs",
+      ],
     ],
   };
 }
@@ -157,7 +163,7 @@ function bound(found: InspectedBound): Omit<Findings, "title"> {
     hardInputCost,
   } = found;
   const filter = `${weighting.numerator.join(",")}/${weighting.denominator.join(",")}`;
-  const grid = `${cells} of step 1/${divisions}`;
+  const grid = `${cells === "lattice" ? "a lattice" : cells} of step 1/${divisions}`;
   const times = worstCase !== null && lowerBound > 0 ? `, ${short(worstCase / lowerBound, 3)} times the bound` : "";
   const facts: [string, string][] = [
     [

@@ -18,7 +18,7 @@ import {
   type RecoveryComparisonOptions,
   type RecoveryOutcome,
 } from "../../stability/recovery/comparison.js";
-import { RECOVERY_LAWS } from "../../stability/recovery.js";
+import { lawApplies, RECOVERY_LAWS } from "../../stability/recovery.js";
 import { InputError } from "../../support/errors.js";
 import type { Progress } from "../../support/progress.js";
 import { type InspectBoundOptions, type InspectedBound, inspectBound } from "./bound.js";
@@ -127,14 +127,19 @@ export function inspectModulator(
   // The bound comes first because it is the one most likely to refuse its options.
   const bound = attempt("bound", boundOptions, () => inspectBound(modulator, stable.level, boundOptions, progress));
   const cycles = attempt("cycles", cycleOptions, () => inspectCycles(modulator, cycleOptions, progress));
-  const { laws = RECOVERY_LAWS.filter((law) => law !== "fuzzy" || order <= HIGHEST_FUZZY_ORDER) } = recoveryOptions;
+  const usualLaws = RECOVERY_LAWS.filter(
+    (law) => lawApplies(modulator, law) && (law !== "fuzzy" || order <= HIGHEST_FUZZY_ORDER),
+  );
+  const { laws = usualLaws } = recoveryOptions;
   const recovery = attempt("recovery", recoveryOptions, () =>
     compareRecovery(modulator, { ...recoveryOptions, laws, stableLevel: stable.level, progress }),
   );
-  if (recovery && !recoveryOptions.laws && !laws.includes("fuzzy"))
-    notes.push(
-      `The fuzzy recovery law is slow above order ${HIGHEST_FUZZY_ORDER}, and was left out. Name it to run it.`,
-    );
+  for (const law of recovery && !recoveryOptions.laws ? RECOVERY_LAWS : []) {
+    const reason = lawApplies(modulator, law)
+      ? "is slow at this order, so it runs only when named"
+      : "cannot run at this order";
+    if (!laws.includes(law)) notes.push(`The ${law} recovery law ${reason}.`);
+  }
   progress?.("SNR sweep", 0);
   const sweep = attempt("sweep", {}, () => quickSweep(modulator));
 

@@ -106,7 +106,9 @@ class Prover {
   private grid(cap: number): Grid | null {
     const { problem, strips, divisions, kind, grids } = this;
     if (!grids.has(cap)) {
-      const fits = boxFor(problem, strips, divisions, cap).count <= MOST_CELLS;
+      const { count } = boxFor(problem, strips, divisions, cap);
+      // Only the grid tells how many cells need a search, but a hopeless one is not even built.
+      const fits = count <= MOST_CELLS && count * widestGap(problem).width * divisions <= 20 * MOST_STEPS_A_SWEEP;
       const grid = fits ? buildGrid(problem, strips, { divisions, kind, cap }) : null;
       const steps = grid ? grid.inputs.length * grid.sides.length : Infinity;
       grids.set(cap, steps <= MOST_STEPS_A_SWEEP ? grid : null);

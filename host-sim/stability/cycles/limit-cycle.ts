@@ -3,7 +3,9 @@ import { fft } from "../../math/fft.js";
 import { matAdd, matMul } from "../../math/matrix.js";
 import type { StateSpace } from "../../math/state-space.js";
 import { dot, mean } from "../../math/vector.js";
-import { levelRange } from "../../modulator/modulator.js";
+import { ntfImpulseResponse } from "../../modulator/figures.js";
+import { loopFilterFor } from "../../modulator/loop-filter.js";
+import { levelRange, type Modulator } from "../../modulator/modulator.js";
 import { loopFilterOf, nextState, requireState } from "../loop.js";
 import { cycleModel, type OneBitLoop, resolvent, rootOfUnity } from "./cycle-model.js";
 import { parsePattern, patternText } from "./pattern.js";
@@ -35,21 +37,31 @@ export interface ImpossibleCycle {
 
 export const stateSpaceOf = (loop: OneBitLoop): StateSpace => ("a" in loop ? loop : loopFilterOf(loop));
 
+/** The NTF is stable, so feeding it the cycle's own quantizer errors settles on the cycle's state, at any order. */
+function modulatorState(
+  { ntf, levels }: Modulator,
+  bits: readonly number[],
+  { quantizerInputs }: SettledCycle,
+): number[] {
+  const filter = loopFilterFor(ntf);
+  const errors = bits.map((bit, k) => levels[Number(bit > 0)] - quantizerInputs[k]);
+  for (let left = 2 * ntfImpulseResponse(ntf).length; left > 0; left -= errors.length)
+    for (const error of errors) filter.advance(error, -error - filter.output());
+  return [...filter.state];
+}
+
 /** Any gain will do that leaves no closed-loop pole on a root of unity. */
 const CLOSING_GAIN = 0.9371;
 
 /** The periodic state with these outputs. Closing the loop through the known output takes the poles off the circle. */
-function periodicState(loop: OneBitLoop, bits: readonly number[], { input, quantizerInputs }: SettledCycle): number[] {
-  const { direct, levels } = cycleModel(loop);
+function filterState(
+  { a, b, c }: StateSpace,
+  bits: readonly number[],
+  { input, quantizerInputs }: SettledCycle,
+): number[] {
   const period = bits.length;
-  const outputs = bits.map((bit) => levels[Number(bit > 0)]);
-  if ("ntf" in loop && "taps" in loop.ntf) {
-    const errors = outputs.map((output, k) => output - quantizerInputs[k]).reverse();
-    return Array.from({ length: Math.max(1, loop.ntf.taps.length - 1) }, (_, age) => errors[age % period]);
-  }
-  const { a, b, c } = stateSpaceOf(loop);
   const closed = matAdd(a, matMul(b, c), -CLOSING_GAIN);
-  const drive = fft(outputs.map((output, k) => input - output + CLOSING_GAIN * (quantizerInputs[k] - direct * input)));
+  const drive = fft(bits.map((bit, k) => input - bit + CLOSING_GAIN * quantizerInputs[k]));
   const state = a.map(() => 0);
   for (let k = 0; 2 * k <= period; k++) {
     const [re, im] = resolvent(closed, b.flat(), rootOfUnity(k, period));
@@ -83,7 +95,7 @@ export function testLimitCycle(
   if (margin === 0) return impossible("at best the quantizer's input lies exactly on its decision level");
   if (margin < 0)
     return impossible(`no state gives all its bits${model.limiter === null ? "" : " with the limiter idle"}`);
-  const centreState = periodicState(loop, bits, cycle);
+  const centreState = "a" in loop ? filterState(loop, bits, cycle) : modulatorState(loop, bits, cycle);
   return { persists: true, pattern, period, input, ditherThreshold: margin, centreState, quantizerInputs };
 }
 

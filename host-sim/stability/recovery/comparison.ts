@@ -8,7 +8,15 @@ import { measureSpectrum } from "../../signal/measure/figures.js";
 import { windowedSpectrum } from "../../signal/measure/spectrum.js";
 import { requireRange } from "../../support/errors.js";
 import type { Progress } from "../../support/progress.js";
-import { planRecovery, RECOVERY_LAWS, type RecoveryLaw, type RecoveryOptions, recoveryHook } from "../recovery.js";
+import {
+  lawApplies,
+  planRecovery,
+  RECOVERY_LAWS,
+  type RecoveryLaw,
+  type RecoveryOptions,
+  recoveryBox,
+  recoveryHook,
+} from "../recovery.js";
 
 export interface RecoveryComparisonOptions extends Omit<RecoveryOptions, "law"> {
   readonly laws?: readonly RecoveryLaw[];
@@ -43,9 +51,13 @@ const QUIET_SAMPLES = 1024;
 const HIGHEST_OSR = 64;
 
 export function compareRecovery(modulator: Modulator, options: RecoveryComparisonOptions = {}): RecoveryComparison {
-  const { laws = RECOVERY_LAWS, stableLevel = largestStableInput(modulator).level, progress } = options;
+  const {
+    laws = RECOVERY_LAWS.filter((law) => lawApplies(modulator, law)),
+    stableLevel = largestStableInput(modulator).level,
+    progress,
+  } = options;
   const { level = 1.5 * stableLevel } = options;
-  const { box } = planRecovery(modulator, { law: "clip", box: options.box, stableLevel });
+  const box = recoveryBox(modulator, stableLevel, options.box);
   requireRange("The overload's level", level, 0, 100);
   const { levels, centre } = modulator;
   const osr = Math.min(modulator.osr, HIGHEST_OSR);

@@ -13,6 +13,7 @@ export interface FuzzyAnchors {
 }
 
 const UNAVAILABLE = 1e-3;
+const NEAR_WALL = 1 - 1e-12;
 const BISECTIONS = 24;
 /** Far more than a loop of order ten ever needs; it bounds the time for long FIR loops. */
 const MOST_BRANCHES = 256;
@@ -45,9 +46,12 @@ export function fuzzyMembership(state: ArrayLike<number>, { box, clipped, traine
 export function fuzzyResetState(anchors: FuzzyAnchors): Float64Array {
   const { box, clipped, avoided } = anchors;
   const trained = anchors.trained ?? clipped;
-  const low = Float64Array.from(clipped, (value, i) => Math.min(value, trained[i]));
-  const high = Float64Array.from(clipped, (value, i) => Math.max(value, trained[i]));
-  if (!avoided) return low.map((least, i) => clamp(0, least, high[i]));
+  if (!avoided)
+    return Float64Array.from(clipped, (value, i) => clamp(0, Math.min(value, trained[i]), Math.max(value, trained[i])));
+  // On a wall the triangles are 0 / 0, and just inside it they are as good as the same.
+  const offWall = (value: number): number => clamp(value, -NEAR_WALL * box, NEAR_WALL * box);
+  const low = Float64Array.from(clipped, (value, i) => offWall(Math.min(value, trained[i])));
+  const high = Float64Array.from(clipped, (value, i) => offWall(Math.max(value, trained[i])));
   /** Past this price, moving out towards the box's walls pays. */
   const topPrice = anchors.trained ? 2 : 1;
 
