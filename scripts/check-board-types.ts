@@ -5,6 +5,8 @@ import ts from "typescript";
 import { ENTRY, inScratchProject, runDeviceScript } from "../host-sim/firmware/devicescript.js";
 import { packagePath } from "../host-sim/support/package-root.js";
 
+/** DeviceScript walks arrays with for-of, but its library declares no iterators. */
+const NO_ITERATOR = 2488;
 const AREAS = ["src", "devs"];
 const modules = AREAS.flatMap((area) =>
   readdirSync(packagePath(area), { recursive: true, encoding: "utf8" })
@@ -26,12 +28,13 @@ const faults = await inScratchProject({ [ENTRY]: entry }, async (folder): Promis
     noLib: true,
     noEmit: true,
     types: [],
-    target: ts.ScriptTarget.ES5,
+    target: ts.ScriptTarget.ES2022,
     module: ts.ModuleKind.ES2022,
     moduleResolution: ts.ModuleResolutionKind.Node10,
   });
   return modules
     .flatMap((path) => program.getSemanticDiagnostics(program.getSourceFile(join(folder, path))))
+    .filter((fault) => fault.code !== NO_ITERATOR)
     .map((fault) =>
       ts.formatDiagnostic(fault, {
         getCurrentDirectory: () => folder,
