@@ -19,7 +19,7 @@ export {
 export { evenLevels, type Modulator, type Ntf, ntfSystem, type PoleZeroNtf } from "../modulator/modulator.js";
 export {
   abcdMatrix,
-  type LoopForm,
+  type LoopForm as RealisationForm,
   loopTransferFunctions,
   type Realisation,
   realisationFromStateSpace,

@@ -10,7 +10,7 @@ import { bandEdges, levelRange, type Modulator, requireModulator } from "./modul
 import { simulateModulator } from "./simulate.js";
 
 export interface TestToneOptions {
-  /** In cycles a sample, and moved to the nearest bin. The middle of the band if absent. */
+  /** In cycles a sample, and moved to a nearby odd bin in a sweep. The middle of the band if absent. */
   readonly frequency?: number;
   /** The record's length. If absent, enough for 256 bins in the band, up to 2^21. */
   readonly samples?: number;
@@ -62,7 +62,8 @@ export function sweepSnr(modulator: Modulator, options: SweepOptions = {}): SnrS
   requireFinite("The list of amplitudes", amplitudesDb);
   requireInteger("The number of samples", samples, Math.ceil(32 * modulator.osr), 1 << 26);
   requireRange("The test frequency", frequency, from, to);
-  const bin = Math.round(frequency * samples);
+  // An even count could give a short period, which a first-order loop locks to and codes without any noise.
+  const bin = Math.floor(frequency * samples - 0.5) | 1;
   if (bin < 5) throw new InputError(`The test tone makes only ${bin} cycles, and needs 5. Use more samples.`);
   const tone = fadedTone(bin / samples, samples);
   const points = amplitudesDb.map((db): SweepPoint => {

@@ -29,6 +29,8 @@ export interface OneBitChoice {
 
 const HIGHEST_ORDER = 8;
 const HIGHEST_OSR = 16384;
+/** Above this level no margin is left, and only a first-order loop is safe. */
+const NO_MARGIN = 0.98;
 const STRESS_SAMPLES = 1 << 15;
 /** An order must gain this much over a lower one to be worth its smaller margin. */
 const WORTHWHILE_DB = 1;
@@ -75,7 +77,7 @@ export function chooseOneBitModulator({ osr, level, order, enoughDb = 130 }: One
     samples: clamp(nextPowerOfTwo(48 * judgedOsr), 1 << 13, 1 << 20),
   };
   let best: OneBitChoice | null = null;
-  for (let tried = order ?? 1; tried <= (order ?? HIGHEST_ORDER); tried++) {
+  for (let tried = order ?? 1; tried <= (order ?? (level > NO_MARGIN ? 1 : HIGHEST_ORDER)); tried++) {
     if (best && (best.snrDb >= enoughDb || tried > best.order + 2)) break;
     for (const modulator of stableDesigns(tried, osr, stress)) {
       const snrDb = sweepSnr({ ...modulator, osr: judgedOsr }, trial).peakSnrDb ?? -Infinity;

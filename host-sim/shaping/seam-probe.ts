@@ -33,23 +33,9 @@ export class SeamProbe {
    * The next call's bits must begin with the last `period` of these.
    */
   scan(bits: Uint8Array, period: number): { start: number; seam: number } {
-    const { poles, state } = this;
-    const c0 = poles[0],
-      s0 = poles[1],
-      c1 = poles[2],
-      s1 = poles[3],
-      c2 = poles[4],
-      s2 = poles[5],
-      c3 = poles[6],
-      s3 = poles[7];
-    let x0 = state[0],
-      y0 = state[1],
-      x1 = state[2],
-      y1 = state[3],
-      x2 = state[4],
-      y2 = state[5],
-      x3 = state[6],
-      y3 = state[7];
+    // Scalar locals stay in registers, where a loop over the resonators would go through memory.
+    const [c0, s0, c1, s1, c2, s2, c3, s3] = this.poles;
+    let [x0, y0, x1, y1, x2, y2, x3, y3] = this.state;
     const count = bits.length - period;
     const first = this.unsettled;
     let least = Number.MAX_VALUE;
@@ -76,7 +62,7 @@ export class SeamProbe {
         start = n + 1;
       }
     }
-    state.set([x0, y0, x1, y1, x2, y2, x3, y3]);
+    this.state.set([x0, y0, x1, y1, x2, y2, x3, y3]);
     this.unsettled = Math.max(0, first - count);
     // A difference of 1 is a step of 2, and the band has a mirror image at negative frequencies.
     return { start, seam: start === 0 ? Infinity : 8 * this.width * least };

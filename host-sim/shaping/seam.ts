@@ -7,11 +7,10 @@
  */
 import { nextPowerOfTwo } from "../math/fft.js";
 import { Random } from "../math/random.js";
-import { clamp, modulo } from "../math/special.js";
+import { clamp } from "../math/special.js";
 import { sum, tabulate } from "../math/vector.js";
 import { halfRateModulator } from "../modulator/half-rate.js";
 import { bandEdges, type Modulator, requireModulator } from "../modulator/modulator.js";
-import { ModulatorStream } from "../modulator/simulate.js";
 import { impulseSums } from "../signal/measure/edge-spectrum.js";
 import {
   bandPower,
@@ -23,6 +22,7 @@ import {
 } from "../signal/measure/spectrum.js";
 import { InputError, requireFinite, requireInteger } from "../support/errors.js";
 import type { Progress } from "../support/progress.js";
+import { RepeatingStream } from "./repeating-stream.js";
 import { SeamProbe } from "./seam-probe.js";
 
 export interface SeamOptions {
@@ -44,7 +44,6 @@ export interface ClosedLoop {
 }
 
 const LONGEST_PERIOD = 1 << 24;
-const FADE = 4096;
 const LEAST_BLOCK = 1 << 16;
 /** A seam with this share of the noise's energy costs under half a decibel. */
 const LOST_IN_NOISE = 0.1;
@@ -62,75 +61,16 @@ function noiseBesideTones(error: Spectrum, input: Spectrum, [from, to]: Band): n
   return bandPower({ ...error, power }, from, to);
 }
 
-/**
- * Input that rises from silence to the start of the period. Over a clean loop the running sum of input minus output
- * adds up to nothing. Bits change that total only by multiples of 2, so the first sample supplies the fraction.
- */
-function fadeIn(period: Float64Array): Float64Array {
-  const { length } = period;
-  const fade = tabulate(FADE, (n) => period[modulo(n - FADE, length)] * Math.sin((Math.PI * n) / (2 * FADE)) ** 2);
-  let total = 0;
-  for (let n = 0, running = sum(fade); n < length; running = (running + period[n++] - 1) % 2)
-    total = (total + running) % 2;
-  fade[0] -= total / length;
-  return fade;
-}
-
-/** The stream of a repeating input, a block at a time, with the last period before each block kept in front of it. */
-class RepeatingStream {
-  readonly bits: Uint8Array;
-  private readonly block: Float64Array;
-  private readonly stream: ModulatorStream;
-
-  constructor(
-    modulator: Modulator,
-    private readonly period: Float64Array,
-    leastBlock: number,
-    private readonly random: Random,
-  ) {
-    const { length } = period;
-    this.block = tabulate(length * Math.ceil(leastBlock / length), (n) => period[n % length]);
-    this.bits = new Uint8Array(length + this.block.length);
-    this.stream = new ModulatorStream(modulator);
-    for (const value of fadeIn(period)) this.stream.step(value, random.uniform(-0.1, 0.1));
-    this.advance();
-  }
-
-  /** Where in the input the modulator went unstable; null if it has not. */
-  unstableAt(): number | null {
-    const { unstableAt } = this.stream;
-    return unstableAt === null ? null : Math.max(0, unstableAt - FADE) % this.period.length;
-  }
-
-  advance(): void {
-    const { bits, block, period, stream } = this;
-    const nudged = 64;
-    bits.copyWithin(0, block.length);
-    // A little dither keeps a stream that has locked into a cycle from offering the same cuts for ever.
-    for (let n = 0; n < nudged; n++) bits[period.length + n] = stream.step(block[n], this.random.uniform(-0.1, 0.1));
-    stream.run(block.subarray(nudged), bits.subarray(period.length + nudged));
-  }
-
-  /** The in-band error's power over the first `count` samples of the block. */
-  noise(count: number, band: Band): number {
-    const input = this.block.subarray(0, count);
-    const error = tabulate(count, (n) => 2 * this.bits[this.period.length + n] - 1 - input[n]);
-    return noiseBesideTones(
-      windowedSpectrum(error, 1, "hann-squared"),
-      windowedSpectrum(input, 1, "hann-squared"),
-      band,
-    );
-  }
-
-  /** The period's worth of bits from `start`, each at the place of its input sample. */
-  loopFrom(start: number): Uint8Array {
-    const { length } = this.period;
-    const phase = start % length;
-    const loop = new Uint8Array(length);
-    loop.set(this.bits.subarray(start, start + length - phase), phase);
-    loop.set(this.bits.subarray(start + length - phase, start + length));
-    return loop;
-  }
+/** The in-band error's power over the first `count` samples of the stream's block. */
+function streamNoise({ bits, input }: RepeatingStream, count: number, band: Band): number {
+  const first = bits.length - input.length;
+  const spectrum = (value: (n: number) => number): Spectrum =>
+    windowedSpectrum(tabulate(count, value), 1, "hann-squared");
+  return noiseBesideTones(
+    spectrum((n) => 2 * bits[first + n] - 1 - input[n]),
+    spectrum((n) => input[n]),
+    band,
+  );
 }
 
 /** Gives the in-band error's power for any loop of bits that codes `period`. */
@@ -175,8 +115,8 @@ function searchCuts(modulator: Modulator, input: Float64Array, options: SeamOpti
   for (let failures = 0; !done(); failures++) {
     const stream = new RepeatingStream(modulator, period, measured, random);
     const probe = new SeamProbe(band);
-    for (stream.advance(); stream.unstableAt() === null && !done(); stream.advance()) {
-      if (Number.isNaN(freeNoise)) freeNoise = stream.noise(measured, band);
+    for (; stream.unstableAt() === null && !done(); stream.advance()) {
+      if (Number.isNaN(freeNoise)) freeNoise = streamNoise(stream, measured, band);
       const { start, seam } = probe.scan(stream.bits, length);
       cutsTried += stream.bits.length - length;
       if (seam < (best[finalists - 1]?.seam ?? Infinity)) {
