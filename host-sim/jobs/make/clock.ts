@@ -17,6 +17,7 @@ const UNUSED_FLAGS = {
   level: "--level",
   carrierHz: "--carrier",
   ntf: "--ntf",
+  second: "--second",
   filter: "--filter",
 } as const;
 const SLOWEST_HZ = 0.01;

@@ -35,10 +35,11 @@ function mostPwmEdges(periodS: number): number {
 }
 
 function limitsFor({ options, source }: Job): TableLimits {
-  const { method = "auto", ntf, bitRateHz } = options;
+  const { method = "auto", ntf, second, bitRateHz } = options;
   const squareHz = clockHzOf(source);
   const oneBit =
-    ntf !== undefined || (squareHz === null && method !== "auto" && findPinMethod(method).family === "one-bit");
+    (ntf ?? second) !== undefined ||
+    (squareHz === null && method !== "auto" && findPinMethod(method).family === "one-bit");
   const clocks = loopClocks(options, oneBit);
   const shared = { player: "loop", clocks };
   if (oneBit) {
