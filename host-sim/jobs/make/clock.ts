@@ -13,11 +13,11 @@ import type { TableLimits } from "./layouts.js";
 
 const PLAYERS = ["burst", "stream", "loop"];
 const UNUSED_FLAGS = {
+  second: "--second",
   bandHz: "--band",
   level: "--level",
   carrierHz: "--carrier",
   ntf: "--ntf",
-  second: "--second",
   filter: "--filter",
 } as const;
 const SLOWEST_HZ = 0.01;
