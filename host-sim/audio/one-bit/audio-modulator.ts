@@ -3,7 +3,7 @@ import type { Modulator } from "../../modulator/modulator.js";
 import { designClassic } from "../../modulator/synthesis.js";
 import { InputError } from "../../support/errors.js";
 
-export const LEAST_OSR = 8;
+const LEAST_OSR = 8;
 /** These loops do not come back from a quantizer input this large. */
 export const LOST_AT = 4;
 
@@ -25,14 +25,17 @@ const SHAPERS = [
   { fromOsr: LEAST_OSR, order: 3, peakGain: 1.55 },
 ];
 
+export function requireRoomForBand(bitRateHz: number, bandHz: number): void {
+  if (bitRateHz / (2 * bandHz) >= LEAST_OSR) return;
+  throw new InputError(
+    `A band of ${bandHz} Hz needs ${2 * LEAST_OSR * bandHz} bit/s or more, not ${bitRateHz}. Raise the rate, or narrow the band.`,
+  );
+}
+
 /** A one-bit modulator with its zeros spread over the band, that holds full-scale audio at level 0.5. */
 export function designAudioModulator({ bitRateHz, bandHz }: { bitRateHz: number; bandHz: number }): Modulator {
+  requireRoomForBand(bitRateHz, bandHz);
   const osr = bitRateHz / (2 * bandHz);
-  const shaper = SHAPERS.find(({ fromOsr }) => osr >= fromOsr);
-  if (!shaper) {
-    throw new InputError(
-      `A band of ${bandHz} Hz needs ${2 * LEAST_OSR * bandHz} bit/s or more, not ${bitRateHz}. Raise the rate, or narrow the band.`,
-    );
-  }
+  const [shaper] = SHAPERS.filter(({ fromOsr }) => osr >= fromOsr);
   return designClassic({ order: shaper.order, peakGain: shaper.peakGain, osr });
 }

@@ -17,6 +17,8 @@ const DITHERED = 32;
 const DITHER = 0.2;
 /** After an overload nothing is tried again for this many samples, so that audio that is too loud stays quick. */
 const PAUSE = 1 << 14;
+/** A recovery law can lock into acting for ever, so after this many stretches of one overload the loop is cleared. */
+const PATIENCE = 8;
 
 export interface ChannelOptions {
   /** A quantizer input this large means that the loop has lost hold. */
@@ -34,7 +36,9 @@ export class ChannelCoder {
   private readonly trial: ModulatorStream;
   private readonly codes = new Uint8Array(STRETCH + LOOK_AHEAD);
   private readonly stretchEnd: Float64Array;
-  private pausedUntil: number;
+  private readonly rewinds: boolean;
+  private lastOverload = -Infinity;
+  private troubledStretches = 0;
 
   constructor(
     modulator: Modulator,
@@ -55,7 +59,7 @@ export class ChannelCoder {
     this.trial = new ModulatorStream(modulator, { recovery: { threshold: lostAt, reset: clear } });
     this.state = this.loop.state;
     this.stretchEnd = this.state.slice();
-    this.pausedUntil = recovery || modulator.limiter !== null ? Infinity : 0;
+    this.rewinds = !recovery && modulator.limiter === null;
   }
 
   /** Codes whole stretches into `bytes`. `input` starts at sample `start`, and runs LOOK_AHEAD past them. */
@@ -63,7 +67,9 @@ export class ChannelCoder {
     const { codes } = this;
     for (let at = 0; at < 8 * bytes.length; at += STRETCH) {
       const view = input.subarray(at, at + STRETCH + LOOK_AHEAD);
-      if (start + at < this.pausedUntil || !this.getsThrough(view)) this.recoverThrough(view, start + at);
+      const calm = start + at - this.lastOverload >= PAUSE;
+      if (calm) this.troubledStretches = 0;
+      if (!(calm && this.rewinds && this.getsThrough(view))) this.recoverThrough(view, start + at);
       for (let i = 0; i < STRETCH; i += 8) {
         let byte = 0;
         for (let bit = 0; bit < 8; bit++) byte = (byte << 1) | codes[i + bit];
@@ -103,10 +109,12 @@ export class ChannelCoder {
     loop.limiterHits = 0;
     loop.run(input, this.codes);
     if (loop.limiterHits > 0) this.overloaded(start);
+    if (this.options.recovery && this.lastOverload >= start && ++this.troubledStretches % PATIENCE === 0)
+      this.state.fill(0);
   }
 
   private overloaded(sample: number): void {
-    this.pausedUntil = Math.max(this.pausedUntil, sample + PAUSE);
+    this.lastOverload = Math.max(this.lastOverload, sample);
     this.options.onOverload(sample);
   }
 }

@@ -1,6 +1,8 @@
 /** Codes pairs of channels on worker threads, while this one reads, resamples and writes. */
 import { availableParallelism } from "node:os";
+import { pathToFileURL } from "node:url";
 import { Worker } from "node:worker_threads";
+import { packagePath } from "../../support/package-root.js";
 import { type CoderReply, type CoderRequest, type CoderSetup, coderTask } from "./coder-task.js";
 import type { Pieces } from "./source.js";
 import { SLICE } from "./stages.js";
@@ -20,33 +22,30 @@ function localCoder(setup: CoderSetup): Coder {
 
 function startWorker(workerData: CoderSetup): Worker {
   // Flags meant for the caller's own script, such as --input-type, would stop a worker from starting.
-  const options = { workerData, execArgv: [] };
+  // A small young generation is collected often, and with it the buffers of past replies.
+  const options = { workerData, execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 3 } };
   if (!import.meta.url.endsWith(".ts")) return new Worker(new URL("coder-worker.js", import.meta.url), options);
   // Run from the sources, a thread needs a TypeScript loader of its own.
-  const from = JSON.stringify(import.meta.url);
-  const script = `require("node:module").createRequire(${from})("tsx/esm/api").tsImport("./coder-worker.ts", ${from})`;
+  const loader = pathToFileURL(packagePath("node_modules", "tsx", "dist", "esm", "api", "index.mjs"));
+  const [from, entry] = [loader, new URL("coder-worker.ts", import.meta.url)].map((url) => JSON.stringify(url));
+  const script = `import(${from}).then((tsx) => { tsx.register(); return import(${entry}); })`;
   return new Worker(script, { ...options, eval: true });
 }
 
 function workerCoder(setup: CoderSetup): Coder {
   const worker = startWorker(setup);
-  const waiting: ((reply: CoderReply) => void)[] = [];
-  let failure: unknown;
-  const failed = new Set<(error: unknown) => void>();
-  worker.on("message", (reply: CoderReply) => waiting.shift()?.(reply));
-  worker.on("error", (error) => {
+  const waiting: { resolve(reply: CoderReply): void; reject(error: Error): void }[] = [];
+  let failure: Error | undefined;
+  worker.on("message", (reply: CoderReply) => waiting.shift()?.resolve(reply));
+  worker.on("error", (error: Error) => {
     failure = error;
-    for (const reject of failed) reject(error);
+    for (const { reject } of waiting.splice(0)) reject(error);
   });
   return {
     ask: (request) =>
       new Promise((resolve, reject) => {
-        if (failure) return reject(failure);
-        failed.add(reject);
-        waiting.push((reply) => {
-          failed.delete(reject);
-          resolve(reply);
-        });
+        if (failure) throw failure;
+        waiting.push({ resolve, reject });
         worker.postMessage(request);
       }),
     close: () => worker.terminate(),

@@ -128,6 +128,7 @@ const FLAGS = {
   encoding: "--bits",
   dither: "--dither",
   shape: "--shape",
+  seed: "--seed",
 } as const;
 
 /** Refuses the options that only some outputs have, except those in `allowed`. */

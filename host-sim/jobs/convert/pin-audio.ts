@@ -30,9 +30,9 @@ export function pinAudio(job: Job, widestHz: number): PinAudio {
       ? source
       : decoded(source, DEFAULT_LEVEL, { toHz: decodedRateHz(source.rateHz, options.bandHz) }),
   );
-  const wantedHz = Math.min(AUDIO_BAND_HZ, FLAT_SHARE * rateHz);
-  const bandHz = options.bandHz ?? Math.min(wantedHz, widestHz);
-  if (options.bandHz === undefined && widestHz < wantedHz) {
+  // The noise is kept out of all that can be heard, even above a narrow recording.
+  const bandHz = options.bandHz ?? Math.min(AUDIO_BAND_HZ, widestHz);
+  if (options.bandHz === undefined && widestHz < Math.min(AUDIO_BAND_HZ, FLAT_SHARE * rateHz)) {
     warnings.push(
       `At this rate the audio is cut off above ${formatQuantity(bandHz, "Hz")}. Raise the rate, or set --band.`,
     );

@@ -68,16 +68,18 @@ export function resampled(
   };
 }
 
+/** The least oversampling, as bits for a hertz of band, at which one bit is worth hearing. */
+export const BITS_A_HERTZ = 32;
+
 /** The band that a bit rate carries by default: the audio band, or less where that leaves too little oversampling. */
-export const defaultBandHz = (bitRateHz: number): number => Math.min(AUDIO_BAND_HZ, bitRateHz / 32);
+const defaultBandHz = (bitRateHz: number): number => Math.min(AUDIO_BAND_HZ, bitRateHz / BITS_A_HERTZ);
 
 /** The sample rate at which bits come back: one that keeps their band and leaves out the noise above it. */
 export function decodedRateHz(bitRateHz: number, bandHz: number = defaultBandHz(bitRateHz)): number {
-  const usualHz = bitRateHz % 48000 === 0 && bitRateHz % 44100 !== 0 ? 48000 : 44100;
-  if (bandHz < defaultBandHz(bitRateHz) || bandHz >= AUDIO_BAND_HZ) {
-    return usualHz * 2 ** Math.max(0, Math.ceil(Math.log2(bandHz / (FLAT_SHARE * usualHz)) - 1e-9));
-  }
-  return Math.ceil(bandHz / FLAT_SHARE);
+  if (Math.max(bandHz, defaultBandHz(bitRateHz)) < AUDIO_BAND_HZ) return Math.ceil(bandHz / FLAT_SHARE);
+  let rateHz = bitRateHz % 48000 === 0 && bitRateHz % 44100 !== 0 ? 48000 : 44100;
+  while (bandHz / rateHz > AUDIO_BAND_HZ / 44100) rateHz *= 2;
+  return rateHz;
 }
 
 /** Bits as samples at `toHz`, where a modulation depth of `level` is full scale. */

@@ -1,5 +1,5 @@
 /** Delta-sigma output, as DSF or raw bits. */
-import { designAudioModulator, LOST_AT } from "../../audio/one-bit/audio-modulator.js";
+import { designAudioModulator, LOST_AT, requireRoomForBand } from "../../audio/one-bit/audio-modulator.js";
 import { splineFactor } from "../../audio/one-bit/spline.js";
 import { type BitWriter, dsfWriter, rawBitWriter } from "../../formats/bit-writers.js";
 import { sumAbs } from "../../math/vector.js";
@@ -12,12 +12,10 @@ import { codedBits } from "./coder-pool.js";
 import { DSD64_HZ, requireOnly } from "./options.js";
 import { pinAudio } from "./pin-audio.js";
 import { type BitSource, finalLengthAt, lengthAt } from "./source.js";
-import { type Findings, type Job, resampled } from "./stages.js";
+import { BITS_A_HERTZ, type Findings, type Job, resampled } from "./stages.js";
 
 /** A worker takes about as long to start as this many bits take to code. */
 const FEWEST_BITS_FOR_WORKERS = 2e7;
-/** The least oversampling, as bits for a hertz of band, at which one bit is worth hearing. */
-const BITS_A_HERTZ = 32;
 /** A loop with a limiter or a recovery of its own is cleared only this many times past the point where that acts. */
 const SAFEGUARD_ROOM = 30;
 
@@ -52,7 +50,7 @@ function requireOneBit(modulator: Modulator): void {
 
 export async function toBits(job: Job, format: "dsf" | "raw"): Promise<Findings> {
   const { source, options, log, warnings } = job;
-  requireOnly(options, "delta-sigma output", "method", "modulator", "recovery");
+  requireOnly(options, "delta-sigma output", "method", "modulator", "recovery", "seed");
   const bitRateHz = options.rateHz ?? (source.format === "wav" ? DSD64_HZ : source.rateHz);
   const changes = [
     options.level,
@@ -69,11 +67,12 @@ export async function toBits(job: Job, format: "dsf" | "raw"): Promise<Findings>
   const audio = pinAudio(job, bitRateHz / BITS_A_HERTZ);
   const { level, keptHz } = audio;
   if (options.modulator) requireOneBit(options.modulator);
+  requireRoomForBand(bitRateHz, audio.bandHz);
   const modulator = options.modulator ?? designAudioModulator({ bitRateHz, bandHz: audio.bandHz });
   const bandHz = options.modulator ? bitRateHz / (2 * modulator.osr) : audio.bandHz;
-  if (bandHz < 0.99 * audio.bandHz) {
+  if (bandHz < 0.99 * Math.min(audio.bandHz, keptHz)) {
     warnings.push(
-      `At this rate the shaper is quiet only up to ${formatQuantity(bandHz, "Hz")}, and the audio reaches ${formatQuantity(audio.bandHz, "Hz")}. Raise the rate, or design it for a lower --osr.`,
+      `At this rate the shaper is quiet only up to ${formatQuantity(bandHz, "Hz")}, and the audio reaches ${formatQuantity(keptHz, "Hz")}. Raise the rate, or design it for a lower --osr.`,
     );
   }
   const plan =

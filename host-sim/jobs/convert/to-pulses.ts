@@ -120,7 +120,7 @@ export async function toPulses(job: Job, format: Exclude<ConvertFormat, "wav">):
 
   const streams = Array.from(
     { length: channelCount },
-    () => new PwmStream({ carrierHz, ticksPerPulse, bandHz, peak: level }),
+    () => new PwmStream({ carrierHz, ticksPerPulse, bandHz, peak: level, withinPeriod: !asBits }),
   );
   const queues = streams.map(() => new SampleQueue());
   let fed = 0;

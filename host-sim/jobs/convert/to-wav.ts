@@ -30,7 +30,7 @@ export async function toWav(job: Job): Promise<Findings> {
   const fromWav = source.format === "wav";
   const { encoding = fromWav ? source.encoding : "float32", level = fromWav ? 1 : DEFAULT_LEVEL } = options;
   const { rateHz = fromWav ? source.rateHz : decodedRateHz(source.rateHz, bandHz) } = options;
-  requireOnly(options, "WAV output", "encoding", "dither", "shape", "modulator");
+  requireOnly(options, "WAV output", "encoding", "dither", "shape", "modulator", "seed");
   const rounds = !isFloatEncoding(encoding) && !keepsWords(job, rateHz, encoding);
   if (!rounds) requireOnly(options, "a WAV whose samples need no rounding (see --bits)", "encoding");
   const ntf = shaperFor(options, rateHz);
