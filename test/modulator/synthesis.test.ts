@@ -109,9 +109,10 @@ describe("sweeps", () => {
     expect(largestStableInput({ ...modulator, levels: evenLevels(9) }, { samples: 4096 }).level).toBeGreaterThan(0.85);
   });
 
+  // A tone beside a simple fraction of the rate, such as 1/8, leaves an error that is not white.
   it.each([
     { order: 10, osr: 256, levels: 17 },
-    { order: 8, osr: 64, levels: 17, centre: 0.125 },
+    { order: 8, osr: 64, levels: 17, centre: 0.13 },
     { order: 12, osr: 128, levels: 17, centre: 0.47 },
   ])("agree with the white-noise model for %j", (options) => {
     const manyLevels = designClassic(options);
