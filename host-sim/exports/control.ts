@@ -18,6 +18,7 @@ export {
 } from "../control/linear/guarantee.js";
 export { type Plant, sampledPlant } from "../control/linear/plant.js";
 export type { QuantizerRequest } from "../control/linear/problem.js";
+export { type RoundedQuantizer, roundQuantizer } from "../control/linear/rounded.js";
 export {
   hardestQuantizerInput,
   type QuantizerTrial,
@@ -41,9 +42,9 @@ export {
   type StateObserver,
 } from "../control/nonlinear/quantizers.js";
 export {
-  type LoopForm,
   type LoopRun,
   type LoopScenario,
+  type QuantizerForm,
   simulateQuantizedLoop,
 } from "../control/nonlinear/simulate.js";
 export { loadLoopModel } from "../formats/loop-model.js";

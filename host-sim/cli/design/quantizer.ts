@@ -6,7 +6,7 @@ import type { Interval, QuantizerRequest } from "../../control/linear/problem.js
 import { hardestQuantizerInput, runQuantizer } from "../../control/linear/trial.js";
 import { assessQuantizedLoop } from "../../control/nonlinear/assess.js";
 import { linearQuantizerTables } from "../../control/nonlinear/quantizers.js";
-import { LOOP_FORMS, type LoopForm } from "../../control/nonlinear/simulate.js";
+import { QUANTIZER_FORMS, type QuantizerForm } from "../../control/nonlinear/simulate.js";
 import { loadLoopModel } from "../../formats/loop-model.js";
 import {
   type PlantFile,
@@ -42,7 +42,7 @@ interface Flags extends CommonFlags, OutputFlags {
   readonly seed: number;
   readonly ntf?: string;
   readonly model?: string;
-  readonly form?: LoopForm;
+  readonly form?: QuantizerForm;
   readonly samples?: number;
 }
 
@@ -121,7 +121,7 @@ async function forModel(path: string, flags: Flags, command: Command): Promise<v
   refuseFlags(command, [...PLANT_FLAGS, ...DESIGN_FLAGS, "--ntf"], "with --model");
   const loaded = await loadLoopModel(path);
   const model = { ...loaded, samples: flags.samples ?? loaded.samples };
-  const forms = flags.form && [...new Set<LoopForm>([flags.form, "plain"])];
+  const forms = flags.form && [...new Set<QuantizerForm>([flags.form, "plain"])];
   const assessment = await withProgress((progress) =>
     assessQuantizedLoop(model, { forms, seed: flags.seed, progress }),
   );
@@ -158,7 +158,9 @@ export function register(command: Command): void {
     .option("--ntf <file>", "analyse this filter, and design nothing: JSON with a, b and c, or a file from design ntf")
     .optionsGroup("A closed loop, linear or not:")
     .option("--model <file>", "a JavaScript module, which is run, or a JSON file; see docs/control.md")
-    .addOption(new Option("--form <name>", "run this form (default: all that the model allows)").choices(LOOP_FORMS))
+    .addOption(
+      new Option("--form <name>", "run this form (default: all that the model allows)").choices(QUANTIZER_FORMS),
+    )
     .option("--samples <count>", "the length of the run (default: the model's, or 500)", integer(2))
     .optionsGroup("Options:")
     .option("--seed <number>", "the seed of the swarm, or of the search for a model's limit", seed, 1);

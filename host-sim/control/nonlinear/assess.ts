@@ -5,7 +5,13 @@ import type { Progress } from "../../support/progress.js";
 import { type LoopGrowth, loopGrowth, matchingSensitivity, type QuantizerLimit, quantizerLimit } from "./limits.js";
 import { impliedReference, linearParts, mapAt, requireLoop } from "./model.js";
 import { roundingLimit } from "./quantizers.js";
-import { LOOP_FORMS, type LoopForm, type LoopRun, type LoopScenario, simulateQuantizedLoop } from "./simulate.js";
+import {
+  type LoopRun,
+  type LoopScenario,
+  QUANTIZER_FORMS,
+  type QuantizerForm,
+  simulateQuantizedLoop,
+} from "./simulate.js";
 
 export interface LoopModel extends LoopScenario {
   /** The least and greatest value of each state, over which E is sought. If absent, those that the runs reach. */
@@ -15,7 +21,7 @@ export interface LoopModel extends LoopScenario {
 }
 
 export interface FormVerdict {
-  readonly form: LoopForm;
+  readonly form: QuantizerForm;
   /** For the observer form, from `settledAt` on. */
   readonly peakError: number;
   /** E, or 3 E for the observer form; null for plain rounding, which promises nothing. */
@@ -44,7 +50,7 @@ const extent = (values: number[]): [number, number] => [
   values.reduce((a, b) => Math.max(a, b)),
 ];
 
-function applies(form: LoopForm, model: LoopModel): boolean {
+function applies(form: QuantizerForm, model: LoopModel): boolean {
   if (form === "observer") return model.observer !== undefined;
   if (form === "linear") return linearParts(model) !== null && typeof model.actuator === "number";
   if (form !== "copy") return true;
@@ -114,7 +120,7 @@ function warningsFor(growth: LoopGrowth, verdicts: readonly FormVerdict[]): stri
 /** Without `forms`, it runs every form that the model allows. */
 export function assessQuantizedLoop(
   model: LoopModel,
-  { forms, seed, progress }: { forms?: readonly LoopForm[]; seed?: number; progress?: Progress } = {},
+  { forms, seed, progress }: { forms?: readonly QuantizerForm[]; seed?: number; progress?: Progress } = {},
 ): LoopAssessment {
   requireLoop(model, model.initialState);
   const { errorBound } = model;
@@ -123,7 +129,7 @@ export function assessQuantizedLoop(
   if (measured.history.length < 2) {
     throw new InputError("The model's state is not a usable number after one sample. Check its functions.");
   }
-  const runs = (forms ?? LOOP_FORMS.filter((form) => applies(form, model))).map((form) =>
+  const runs = (forms ?? QUANTIZER_FORMS.filter((form) => applies(form, model))).map((form) =>
     form === "measured" ? measured : simulateQuantizedLoop(model, form, progress),
   );
   const visited = [measured, ...runs.filter(({ form }) => form !== "plain")].flatMap(({ history }) => history);

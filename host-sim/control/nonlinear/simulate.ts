@@ -26,8 +26,8 @@ import {
   type StateObserver,
 } from "./quantizers.js";
 
-export const LOOP_FORMS = ["measured", "copy", "observer", "linear", "plain"] as const;
-export type LoopForm = (typeof LOOP_FORMS)[number];
+export const QUANTIZER_FORMS = ["measured", "copy", "observer", "linear", "plain"] as const;
+export type QuantizerForm = (typeof QUANTIZER_FORMS)[number];
 
 /** A loop, its actuator and a run to try. */
 export interface LoopScenario extends ControlLoop {
@@ -43,7 +43,7 @@ export interface LoopScenario extends ControlLoop {
 }
 
 export interface LoopRun {
-  readonly form: LoopForm;
+  readonly form: QuantizerForm;
   /** For the observer form, the ideal loop starts at the guess. */
   readonly history: readonly LoopSample[];
   /** The outputs, and their distance from the ideal loop's, at each sample. */
@@ -66,7 +66,7 @@ interface Runner {
 const MOST_SAMPLES = 100_000;
 const RUNAWAY = 1e12;
 
-const RUNNERS: Record<LoopForm, (scenario: LoopScenario, guess: number[]) => Runner> = {
+const RUNNERS: Record<QuantizerForm, (scenario: LoopScenario, guess: number[]) => Runner> = {
   measured: (scenario) => {
     const quantize = measuredStateQuantizer(scenario, scenario.actuator, scenario.initialState);
     return { next: (state, _, reference) => quantize(state, reference) };
@@ -95,10 +95,10 @@ const RUNNERS: Record<LoopForm, (scenario: LoopScenario, guess: number[]) => Run
   plain: ({ actuator }) => ({ next: (_, wanted) => actuate(actuator, wanted) }),
 };
 
-export function simulateQuantizedLoop(scenario: LoopScenario, form: LoopForm, progress?: Progress): LoopRun {
+export function simulateQuantizedLoop(scenario: LoopScenario, form: QuantizerForm, progress?: Progress): LoopRun {
   const { actuator, initialState, guess = initialState, samples = 500, output, feedthrough } = scenario;
-  if (!LOOP_FORMS.includes(form))
-    throw new InputError(`There is no form "${form}". Choose from ${LOOP_FORMS.join(", ")}.`);
+  if (!QUANTIZER_FORMS.includes(form))
+    throw new InputError(`There is no form "${form}". Choose from ${QUANTIZER_FORMS.join(", ")}.`);
   const references = requireLoop(scenario, initialState);
   requireNumbers("guess", guess, initialState.length);
   requireInteger("The number of samples", samples, 2, MOST_SAMPLES);
