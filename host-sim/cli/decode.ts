@@ -90,7 +90,7 @@ export function register(command: Command): void {
     .optionsGroup("Decoders of edge times:")
     .option(
       "--margin <count>",
-      "direct, toeplitz: the edges taken beyond each end of a window (default: 5)",
+      "direct, toeplitz: the edges taken beyond each end of a window (default: 10, or 5 for toeplitz)",
       integer(0, 100),
     )
     .option(

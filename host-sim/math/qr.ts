@@ -2,7 +2,8 @@
 
 /**
  * The x that minimises |A x - b|² + damping² |x|². As the damping shrinks this tends to the shortest least-squares
- * solution, whatever the shape and rank of A. `columns` holds the columns of A and then b, each of `rows` entries, and
+ * solution, whatever the shape and rank of A; its part in the null space is good to about 1e-16 |A| / damping.
+ * `columns` holds the columns of A and then b, each of `rows` entries, and
  * is overwritten.
  */
 export function dampedLeastSquares(columns: Float64Array, rows: number, damping: number): Float64Array {

@@ -1,7 +1,7 @@
 /** A beta converter's design, for the terminal and as a page. */
 import type { BetaAssessment } from "../adc/negative-beta/assessment.js";
 import { betaErrorStatistics } from "../adc/negative-beta/statistics.js";
-import { amplitudeDb, powerDb } from "../math/special.js";
+import { amplitudeDb } from "../math/special.js";
 import { linspace } from "../math/vector.js";
 import { brief } from "./control-figures.js";
 import type { Line } from "./decode-report.js";
@@ -76,12 +76,14 @@ export function betaReport(design: BetaAssessment): string {
       plot({
         title: "Error of a sample from −1 to 1, over the safe thresholds",
         x: { label: "Threshold" },
-        y: { label: "rms error (dB)" },
+        y: { label: "rms error over the bound" },
         series: (["positive", "negative"] as const).map((base) => ({
           label: `${base === "positive" ? "Positive" : "Negative"} base`,
           x: thresholds,
-          y: thresholds.map((threshold) =>
-            powerDb(4 * betaErrorStatistics({ ...design, base }, bits, { threshold, count: 2000 }).meanSquare),
+          y: thresholds.map(
+            (threshold) =>
+              (2 * Math.sqrt(betaErrorStatistics({ ...design, base }, bits, { threshold, count: 2000 }).meanSquare)) /
+              design.errorBound,
           ),
         })),
       }),

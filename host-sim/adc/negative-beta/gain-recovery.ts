@@ -44,8 +44,8 @@ export function betaGainRoots(pair: BetaWordPair, nominal: BetaCode, position: n
 }
 
 /**
- * The one gain that best explains many pairs, by least squares; null if no gain brings them within twice the decoder's
- * error bound. Pooling settles the doubt that a single pair leaves with a negative base.
+ * The one gain that best explains many pairs, by least squares; null if no gain from the root of the nominal one up
+ * brings them within twice the decoder's error bound. Pooling settles the doubt that one negative pair leaves.
  */
 export function recoverBetaGain(pairs: readonly BetaWordPair[], nominal: BetaCode): number | null {
   requireBetaCode(nominal);
@@ -61,8 +61,8 @@ export function recoverBetaGain(pairs: readonly BetaWordPair[], nominal: BetaCod
     if (values[i] > values[before] || values[i] > values[after]) return [];
     const { x, value } = findMinimum(misfit, GAINS[before], GAINS[after], 1e-15);
     const bound = withBetaGain(nominal, x).scale * x ** -shortest;
-    // Near a gain of 1 the bound is so wide that it would pass any bits.
-    return value <= 2 * bound + 1e-14 && bound < 0.25 ? [x] : [];
+    // Far below the nominal gain the bound is so wide that it would pass any bits.
+    return value <= 2 * bound + 1e-14 && x * x >= nominal.beta ? [x] : [];
   }).sort((a, b) => Math.abs(a - nominal.beta) - Math.abs(b - nominal.beta));
   return nearest ?? null;
 }

@@ -5,6 +5,7 @@ import { formatQuantity } from "../../support/quantity.js";
 import { clipBlocks, type DecodedBlock, type WarningListener } from "../streams.js";
 import type { IntegralSample } from "../time-encoding/circuit.js";
 import { formatSeconds, requireSample } from "../time-encoding/integral-samples.js";
+import { MisfitWatch } from "../time-encoding/misfit.js";
 import { Stitcher } from "../time-encoding/stitcher.js";
 import { bandRule } from "./gram.js";
 import { iterate, type ProjectionIterationOptions, type ProjectionStop } from "./iteration.js";
@@ -105,6 +106,7 @@ export function* decodeStreamByProjection(
   const [hopS, reachS] = [HOP * nyquistS, ((HOP + FADE) / 2 + CONTEXT) * nyquistS];
   const sources = mixer.toSources.length;
   const stitcher = new Stitcher(hopS, FADE * nyquistS, rateHz, sources);
+  const watch = new MisfitWatch();
   const tooSparse = `The edges are too sparse for a band of ${formatQuantity(bandHz, "Hz")}`;
   let held: IntegralSample[] = [];
   let [startS, endS, window, decoded] = [NaN, -Infinity, NaN, 0];
@@ -120,7 +122,8 @@ export function* decodeStreamByProjection(
     const local = held.filter(({ fromS }) => fromS < centreS + reachS);
     if (local.length === 0) throw new InputError(`${tooSparse}: there are none near ${formatSeconds(centreS)}.`);
     const sampling = new Sampling(local, options, mixer);
-    const { coefficients, stoppedBy } = iterate(sampling, bandHz, { ...options, accelerate });
+    const { coefficients, stoppedBy, misfit } = iterate(sampling, bandHz, { ...options, accelerate });
+    watch.add(misfit, dot(sampling.data, sampling.data), sampling.span);
     if (local.length < sources * sampling.span && sampling.span > 2 * END) {
       warnOnce(
         "sparse",
@@ -162,6 +165,7 @@ export function* decodeStreamByProjection(
     while (endS > window * hopS + reachS) yield* nextBlock();
   }
   while ((window - 0.5) * hopS < endS - (END - FADE / 2) * nyquistS) yield* nextBlock();
+  watch.report(bandHz, onWarning);
   if (decoded === 0) {
     throw new InputError(
       `There are too few edges to decode: it takes over ${formatSeconds((2 * END + 1) * nyquistS)} of them. Record for longer, or raise the band.`,

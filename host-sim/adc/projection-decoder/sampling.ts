@@ -124,16 +124,36 @@ export class Sampling {
     });
   }
 
-  /** The signal u = sum of c_k lowpass(h_k). */
+  /** The signal u = sum of c_k lowpass(h_k). Several rows at a time spare passes over it. */
   synthesise(coefficients: Float64Array): Float64Array {
-    const signal = new Float64Array(this.rows[0].length);
-    for (let k = 0; k < coefficients.length; k++) addScaled(signal, coefficients[k], this.rows[k]);
+    const { rows } = this;
+    const signal = new Float64Array(rows[0].length);
+    let k = 0;
+    for (; k + 3 < rows.length; k += 4) {
+      const [row0, row1, row2, row3] = [rows[k], rows[k + 1], rows[k + 2], rows[k + 3]];
+      const [c0, c1, c2, c3] = [coefficients[k], coefficients[k + 1], coefficients[k + 2], coefficients[k + 3]];
+      for (let i = 0; i < signal.length; i++) signal[i] += c0 * row0[i] + c1 * row1[i] + c2 * row2[i] + c3 * row3[i];
+    }
+    for (; k < rows.length; k++) addScaled(signal, coefficients[k], rows[k]);
     return signal;
   }
 
   /** The inner products <u, h_k>. */
   sample(signal: Float64Array): Float64Array {
-    return tabulate(this.rows.length, (k) => innerProduct(this.rows[k], signal));
+    const { rows } = this;
+    const products = new Float64Array(rows.length);
+    for (let k = 0; k < rows.length; k += 2) {
+      const [row, next] = [rows[k], rows[Math.min(k + 1, rows.length - 1)]];
+      let ofRow = 0;
+      let ofNext = 0;
+      for (let i = 0; i < signal.length; i += 2) {
+        ofRow += row[i] * signal[i] + row[i + 1] * signal[i + 1];
+        ofNext += next[i] * signal[i] + next[i + 1] * signal[i + 1];
+      }
+      products[k] = ofRow;
+      if (k + 1 < rows.length) products[k + 1] = ofNext;
+    }
+    return products;
   }
 
   /** One source of a synthesised signal at `count` times, `stepS` apart. */

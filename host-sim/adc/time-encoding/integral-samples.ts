@@ -15,7 +15,8 @@ export const formatSeconds = (timeS: number, digits: number = 4): string => form
 
 const GROUP_EDGES = 11;
 const EDGES_A_CHECK = 40 * GROUP_EDGES;
-const REFUSED_MISMATCH = 0.15;
+/** Past this share, a difference between the edges and the stated circuit is more than tolerance and delay explain. */
+export const REFUSED_MISMATCH = 0.15;
 const WARNED_MISMATCH = 0.03;
 /** In Nyquist periods. Between sparser edges the signal moves too fast to be told from the circuit. */
 const SPARSEST_CHECKED = 0.75;
@@ -37,12 +38,20 @@ function plausible(sample: IntegralSample, { bias, leakPerS = 0 }: TimeEncoderCi
   );
 }
 
+export interface IdleIntervalEstimate {
+  readonly intervalS: number;
+  /** How far the short runs of edges typically differ from it. A smaller gap to a stated value means nothing. */
+  readonly spreadS: number;
+}
+
 /**
- * The interval of a sigma-delta circuit without input, 2 kappa delta / b, from edges that carry any slow signal; null
- * for too few edges. The integral of the output is the smooth integral of the input plus a zigzag of height
- * 2 kappa delta, and a divided difference of high order keeps the zigzag alone. It assumes no leak.
+ * The interval of a sigma-delta circuit without input or leak, 2 kappa delta / b, from edges that carry any signal in
+ * the band; null for edges too few or too sparse. The integral of the output is the smooth integral of the input plus a
+ * zigzag of height 2 kappa delta, and a divided difference of high order keeps the zigzag alone.
  */
-export function estimateIdleIntervalS(timesS: ArrayLike<number>): number | null {
+export function estimateIdleInterval(timesS: ArrayLike<number>, bandHz: number): IdleIntervalEstimate | null {
+  const meanS = (timesS[timesS.length - 1] - timesS[0]) / (timesS.length - 1);
+  if (!(2 * bandHz * meanS < SPARSEST_CHECKED)) return null;
   const estimates: number[] = [];
   for (let start = 0; start + GROUP_EDGES <= timesS.length; start += 3) {
     const scale = timesS[start + GROUP_EDGES - 1] - timesS[start];
@@ -57,7 +66,9 @@ export function estimateIdleIntervalS(timesS: ArrayLike<number>): number | null 
     }
     if (Number.isFinite(ofArea / ofZigzag)) estimates.push(ofArea / ofZigzag);
   }
-  return estimates.length < 4 ? null : median(estimates);
+  if (estimates.length < 4) return null;
+  const intervalS = median(estimates);
+  return { intervalS, spreadS: median(estimates.map((estimate) => Math.abs(estimate - intervalS))) };
 }
 
 /** The integrals between the edges of an asynchronous sigma-delta modulator: ±(2 kappa delta - b T) without leak. */
@@ -72,9 +83,8 @@ export function* sigmaDeltaSamples(
   const statedS = (2 * timeConstantS * threshold) / bias;
   let warned = false;
   const compareWithStated = (timesS: readonly number[]): void => {
-    const meanS = (timesS[timesS.length - 1] - timesS[0]) / (timesS.length - 1);
-    const seenS = leakPerS === 0 && 2 * bandHz * meanS < SPARSEST_CHECKED ? estimateIdleIntervalS(timesS) : null;
-    if (seenS === null) return;
+    const seenS = leakPerS === 0 ? estimateIdleInterval(timesS, bandHz)?.intervalS : undefined;
+    if (seenS === undefined) return;
     const mismatch = Math.abs(seenS / statedS - 1);
     const found = `from ${formatSeconds(timesS[0])} on they show 2 × time constant × threshold / bias = ${formatSeconds(seenS)}, not ${formatSeconds(statedS)}`;
     if (mismatch > REFUSED_MISMATCH) {

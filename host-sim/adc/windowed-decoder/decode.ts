@@ -1,10 +1,12 @@
 /** The real-time decoder: a local fit a window, stitched and filtered (Lazar, Simonyi and Tóth 2005, sections 2.3 and 2.4). */
+import { gaussLegendre, integrate } from "../../math/quadrature.js";
 import { InputError, requireInteger, requirePositive, requireRange } from "../../support/errors.js";
 import { formatQuantity } from "../../support/quantity.js";
 import { filterStream, postFilterTaps, requireRateForBand } from "../post-filter.js";
 import type { DecodedBlock, WarningListener } from "../streams.js";
 import type { IntegralSample } from "../time-encoding/circuit.js";
 import { formatSeconds, requireSample } from "../time-encoding/integral-samples.js";
+import { MisfitWatch } from "../time-encoding/misfit.js";
 import { Stitcher } from "../time-encoding/stitcher.js";
 import { DEFAULT_CUTOFF, fitWindowDirect, localFitValue } from "./local-fit.js";
 import { fitWindowToeplitz } from "./toeplitz.js";
@@ -46,6 +48,7 @@ const MOST_WINDOW_INTERVALS = 1e5;
 /** The stitched signal reaches to about four times the band. */
 const STITCH_RATE_IN_BANDS = 8;
 const POST_FILTER_DB = 170;
+const INTERVAL_RULE = gaussLegendre(3, 0, 1);
 
 function tooSparse(what: string, bandHz: number, lengthS: number): InputError {
   return new InputError(
@@ -100,6 +103,7 @@ function* stitchedFits(samples: Iterable<IntegralSample>, options: WindowedDecod
   const hopS = halfWidth * nyquistS;
   const fitWindow = solver === "toeplitz" ? fitWindowToeplitz : fitWindowDirect;
   const stitcher = new Stitcher(hopS, hopS, rateHz, 1);
+  const watch = new MisfitWatch();
   let [longestS, widestS, decoded] = [0, 0, 0];
   for (const { number, samples: local } of decoderWindows(samples, options)) {
     const spanS = local[local.length - 1].fromS - local[0].fromS;
@@ -110,6 +114,9 @@ function* stitchedFits(samples: Iterable<IntegralSample>, options: WindowedDecod
     for (const { fromS, toS } of local) longestS = Math.max(longestS, toS - fromS);
     widestS = Math.max(widestS, spanS);
     const fit = fitWindow(local, { bandHz, harmonics, centreS: number * hopS, cutoff });
+    const { fromS, toS, integral } = local[local.length >> 1];
+    const fitted = (toS - fromS) * integrate((u) => localFitValue(fit, fromS + u * (toS - fromS)), INTERVAL_RULE);
+    watch.add((integral - fitted) ** 2 / (toS - fromS), integral ** 2 / (toS - fromS), toS - fromS);
     const block = stitcher.add(number, (first, weights, [sums]) => {
       for (let i = 0; i < sums.length; i++) sums[i] += weights[i] * localFitValue(fit, (first + i) / rateHz);
     });
@@ -121,6 +128,7 @@ function* stitchedFits(samples: Iterable<IntegralSample>, options: WindowedDecod
       `There are too few edges to decode: it takes ${formatSeconds(4 * hopS)} of them and ${margin + 1} more at each end. Record for longer, or raise the band.`,
     );
   }
+  watch.report(bandHz, onWarning);
   if (longestS >= nyquistS) {
     onWarning?.(
       `The edges are sparse for the band in places: one interval lasts ${formatSeconds(longestS)}, and recovery is guaranteed only under ${formatSeconds(nyquistS)}.`,

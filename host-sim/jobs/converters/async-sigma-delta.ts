@@ -2,7 +2,7 @@ import { longestIntervalS } from "../../adc/time-encoding/circuit.js";
 import { encodeAsyncSigmaDelta } from "../../adc/time-encoding/encoders.js";
 import {
   edgeRoundingPower,
-  estimateIdleIntervalS,
+  estimateIdleInterval,
   sigmaDeltaSamples,
 } from "../../adc/time-encoding/integral-samples.js";
 import { fullScaleDb } from "../../signal/measure/spectrum.js";
@@ -18,7 +18,7 @@ export const asyncSigmaDelta: Converter = timeEncoder({
   decoder: "direct",
   edges: encodeAsyncSigmaDelta,
   samples: sigmaDeltaSamples,
-  estimate: (timesS) => (estimateIdleIntervalS(timesS) ?? 0) / 2,
+  estimate: estimateIdleInterval,
   figures(circuit, bandHz, resolutionS) {
     const idleIntervalS = longestIntervalS(circuit, 0);
     if (idleIntervalS === Infinity) return { resolutionS };

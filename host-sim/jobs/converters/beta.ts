@@ -6,6 +6,7 @@ import { type BetaWordPair, recoverBetaGain, withBetaGain } from "../../adc/nega
 import { type BetaCode, betaThresholds, encodeBetaWord } from "../../adc/negative-beta/scaled-code.js";
 import { requireRateForBand } from "../../adc/post-filter.js";
 import { type DecodedBlock, inputFunction, type WarningListener } from "../../adc/streams.js";
+import { FLAT_SHARE } from "../../audio/rate-design.js";
 import { betaConverterSchema, readBetaFile } from "../../formats/converter-files.js";
 import { clamp } from "../../math/special.js";
 import { InputError, requireInteger, requireRange } from "../../support/errors.js";
@@ -95,7 +96,7 @@ function encode(
   };
 }
 
-/** The whole words in each block. They are good until the next are asked for. */
+/** The whole words in each block. */
 function* wordsOf(blocks: Iterable<BitBlock>, bits: number): Generator<Uint8Array[]> {
   let rest: Uint8Array = new Uint8Array(0);
   for (const [block] of blocks) {
@@ -151,7 +152,7 @@ function decode(base: BetaCode["base"], { logic, ...context }: DecodeContext, op
   const { bandHz = fromHz / 2, rateHz = Math.max(1, Math.round(fromHz)) } = context;
   // A recorded clock's mean rate is never exactly the round one, and resampling for that would only blur the words.
   const isNative = Math.abs(rateHz / fromHz - 1) < (recorded && context.rateHz === undefined ? 1e-3 : 1e-12);
-  const target = { fromHz, toHz: rateHz, bandHz: context.bandHz ?? Math.min(fromHz, rateHz) / 2.205 };
+  const target = { fromHz, toHz: rateHz, bandHz: context.bandHz ?? FLAT_SHARE * Math.min(fromHz, rateHz) };
   return {
     decoder: "midpoint",
     bandHz: isNative ? bandHz : target.bandHz,

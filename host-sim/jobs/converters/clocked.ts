@@ -3,7 +3,7 @@ import { requireRateForBand } from "../../adc/post-filter.js";
 import { clipBlocks, type DecodedBlock } from "../../adc/streams.js";
 import { formatSeconds } from "../../adc/time-encoding/integral-samples.js";
 import { type RateStream, rateConverter, steadyClock } from "../../audio/rate-converter.js";
-import { designRateConverter } from "../../audio/rate-design.js";
+import { designRateConverter, FLAT_SHARE } from "../../audio/rate-design.js";
 import type { VcdChange } from "../../formats/vcd-writer.js";
 import { InputError } from "../../support/errors.js";
 import { formatQuantity } from "../../support/quantity.js";
@@ -17,7 +17,7 @@ const BLOCK_BITS = 1 << 14;
 const LARGEST_SKEW = 0.35;
 const MOST_BITS = 4e8;
 /** In Nyquist periods: how far the rate converter's filter reaches. */
-export const RATE_CHANGE_REACH = 140;
+export const RATE_CHANGE_REACH = 160;
 
 export function requireFewBits(count: number): void {
   if (count <= MOST_BITS) return;
@@ -26,7 +26,7 @@ export function requireFewBits(count: number): void {
   );
 }
 
-/** A grid on which the edges lie within a thousandth of a bit. */
+/** A grid on which the edges lie within a ten-thousandth of a bit. */
 export const bitGridS = (bitRateHz: number): number => 10 ** Math.floor(Math.log10(1e-4 / bitRateHz));
 
 export function* bitChanges(blocks: Iterable<BitBlock>, bitRateHz: number): Generator<VcdChange> {
@@ -110,8 +110,10 @@ export function* changeRate(
 ): Generator<DecodedBlock> {
   const { fromHz, toHz, bandHz } = target;
   requireRateForBand(toHz, bandHz);
-  const design = designRateConverter(target);
-  const reach = Math.ceil((design.sharpTaps.length / 4 / (design.form === "direct" ? fromHz : toHz)) * toHz) + 8;
+  // A band right up to half the rate would take a filter so long that little of the stream were left.
+  const design = designRateConverter({ ...target, bandHz: Math.min(bandHz, FLAT_SHARE * Math.min(fromHz, toHz)) });
+  const lockedSamples = design.sharpTaps.length / 4 + design.longTaps.length / design.oversampling / 2;
+  const reach = Math.ceil((lockedSamples * toHz) / (design.form === "direct" ? fromHz : toHz));
   let stream: RateStream | undefined;
   let [next, settled, end] = [0, 0, 0];
   function* drain(from: RateStream): Generator<DecodedBlock> {

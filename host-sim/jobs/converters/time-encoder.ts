@@ -11,7 +11,13 @@ import {
   type TriggerEdge,
 } from "../../adc/time-encoding/circuit.js";
 import type { TimeEncodeOptions } from "../../adc/time-encoding/encoders.js";
-import { formatSeconds, mergeEncoderSamples, mergeInTime } from "../../adc/time-encoding/integral-samples.js";
+import {
+  formatSeconds,
+  type IdleIntervalEstimate,
+  mergeEncoderSamples,
+  mergeInTime,
+  REFUSED_MISMATCH,
+} from "../../adc/time-encoding/integral-samples.js";
 import { decodeWindowed } from "../../adc/windowed-decoder/decode.js";
 import { matrixSchema } from "../../formats/converter-files.js";
 import { gridRate } from "../../formats/table/time-base.js";
@@ -50,8 +56,8 @@ export interface TimeEncoderKind {
     circuit: TimeEncoderCircuit,
     options: { bandHz: number; onWarning: WarningListener },
   ): Iterable<IntegralSample>;
-  /** Time constant × threshold / bias from a capture's first edges, where they show it. */
-  estimate?(timesS: Float64Array): number | null;
+  /** What a capture's first edges show of the circuit, where they can. */
+  estimate?(timesS: Float64Array, bandHz: number): IdleIntervalEstimate | null;
   figures(circuit: TimeEncoderCircuit, bandHz: number, resolutionS: number | null): Partial<ConverterFigures>;
 }
 
@@ -74,6 +80,9 @@ const [LONGEST_INTERVAL, GRID] = [0.7, 5e-8];
 const LARGEST_SHARE_OF_BIAS = 0.8;
 const MOST_EDGES = 1e8;
 const EDGES_LOOKED_AT = 4000;
+const MENTIONED_MISMATCH = 0.001;
+/** Twice the paper's margin gains up to 60 dB near the band's edge. The Toeplitz form has no precision to spare for it. */
+const DIRECT_MARGIN = 10;
 
 function chooseCircuit(
   kind: TimeEncoderKind,
@@ -172,26 +181,37 @@ function encode(
   };
 }
 
-/** The flags, or else the header, or else what the edges show. */
+/**
+ * The stated circuit, corrected by what a capture's edges show. Parts' tolerances and the comparator's delay all act as
+ * a change of threshold, and one percent of that would limit the decoder to about 55 dB.
+ */
 function knownCircuit(
-  kind: TimeEncoderKind,
   given: Partial<TimeEncoderCircuit>,
-  firstTimesS: Float64Array,
+  seen: IdleIntervalEstimate | null,
   warn: WarningListener,
 ): TimeEncoderCircuit {
   const { bias = 1, timeConstantS, threshold, leakPerS = 0 } = given;
-  if (timeConstantS !== undefined && threshold !== undefined) return { bias, timeConstantS, threshold, leakPerS };
-  const isFree = timeConstantS === undefined && threshold === undefined && leakPerS === 0;
-  const productS = isFree ? (kind.estimate?.(firstTimesS) ?? 0) : 0;
-  if (!(productS > 0)) {
+  const shown = leakPerS === 0 && seen && seen.intervalS > 0 ? seen : null;
+  const found = `2 × time constant × threshold / bias = ${formatSeconds(shown?.intervalS ?? 0, 5)}`;
+  if (timeConstantS !== undefined && threshold !== undefined) {
+    const stated = { bias, timeConstantS, threshold, leakPerS };
+    const statedS = (2 * timeConstantS * threshold) / bias;
+    const gap = shown ? shown.intervalS / statedS - 1 : 0;
+    if (!shown || Math.abs(gap) * statedS <= shown.spreadS || Math.abs(gap) > REFUSED_MISMATCH) return stated;
+    if (Math.abs(gap) > MENTIONED_MISMATCH) {
+      warn(
+        `The edges show ${found}, ${(100 * Math.abs(gap)).toFixed(1)}% ${gap > 0 ? "above" : "below"} the stated circuit's. Their value was used.`,
+      );
+    }
+    return { ...stated, threshold: threshold * (1 + gap) };
+  }
+  if (!shown || timeConstantS !== undefined || threshold !== undefined) {
     throw new InputError(
       "The file does not state its circuit. Give both --time-constant and --threshold, and --bias if it is not 1.",
     );
   }
-  warn(
-    `No circuit was given, so time constant × threshold / bias = ${formatSeconds(productS)} was taken from the edges.`,
-  );
-  return { bias, timeConstantS: productS, threshold: bias, leakPerS };
+  warn(`No circuit was given, so ${found} was taken from the edges.`);
+  return { bias, timeConstantS: shown.intervalS / 2, threshold: bias, leakPerS };
 }
 
 function decode(kind: TimeEncoderKind, context: DecodeContext, options: ConverterOptions): Decoding {
@@ -209,7 +229,7 @@ function decode(kind: TimeEncoderKind, context: DecodeContext, options: Converte
     );
   }
   const given = Object.fromEntries(CIRCUIT_OPTIONS.map((name) => [name, options[name] ?? stored?.[name]]));
-  const circuit = knownCircuit(kind, given, firstTimesS, warn);
+  const circuit = knownCircuit(given, stored ? null : (kind.estimate?.(firstTimesS, bandHz) ?? null), warn);
   const needsProjection = circuit.leakPerS !== 0 || mixing.flat().join() !== "1";
   const { decoder = needsProjection ? "pocs" : kind.decoder } = options;
   if (decoder === "two-pass" || decoder === "fir" || (needsProjection && decoder !== "pocs")) {
@@ -219,7 +239,13 @@ function decode(kind: TimeEncoderKind, context: DecodeContext, options: Converte
   refuseOptions(options, decoder === "pocs" ? WINDOW_OPTIONS : PROJECTION_OPTIONS, `to the ${decoder} decoder`);
   const common = { bandHz, rateHz: context.rateHz ?? defaultRateHz(bandHz), onWarning: warn };
   const encoders = wires.map((wire) => kind.samples(logic.edges(wire), circuit, common));
-  const { harmonics, margin, postFilter, iterations, jitterS = 0 } = options;
+  const {
+    harmonics,
+    margin = decoder === "direct" ? DIRECT_MARGIN : undefined,
+    postFilter,
+    iterations,
+    jitterS = 0,
+  } = options;
   const blocks =
     decoder === "pocs"
       ? decodeStreamByProjection(mergeEncoderSamples(encoders), {
