@@ -1,19 +1,21 @@
 import { type Command, Option } from "commander";
-import { type InspectBoundOptions, parseWeighting } from "../jobs/inspect/bound.js";
+import type { InspectBoundOptions } from "../jobs/inspect/bound.js";
 import type { InspectCyclesOptions } from "../jobs/inspect/cycles.js";
 import { describeModulator, type Findings, findingsOf } from "../jobs/inspect/findings.js";
 import { inspectFile } from "../jobs/inspect/inspect-file.js";
+import { parseErrorFilter } from "../shaping/error-filter.js";
 import { GRID_CELLS } from "../stability/bound/grid.js";
 import { parseRecoveryLaw, type RecoveryLaw } from "../stability/recovery/window-law.js";
 import { parseLevel } from "../support/quantity.js";
 import { examples, integer, listOf, parsedBy, positive, quantity, seed } from "./options.js";
 import { type CommonFlags, columns, printResult, withProgress } from "./output.js";
 
-interface Flags extends CommonFlags, InspectCyclesOptions, Omit<InspectBoundOptions, "divisions"> {
+interface Flags extends CommonFlags, InspectCyclesOptions, Omit<InspectBoundOptions, "divisions" | "rateHz"> {
   readonly out?: string;
   readonly recovery?: RecoveryLaw[];
   readonly box?: number;
   readonly level?: number;
+  readonly rate?: number;
   readonly grid?: number;
   readonly hardInput?: string;
 }
@@ -26,12 +28,12 @@ const lines = ({ title, facts, table }: Findings): string[] => [
 ];
 
 async function run(file: string, flags: Flags): Promise<void> {
-  const { pattern, census, list, input, kick, kickState, weighting, cost, inputRange, cells, out, hardInput } = flags;
+  const { pattern, census, list, input, kick, kickState, filter, cost, inputRange, cells, out, hardInput } = flags;
   const inspection = await withProgress((progress) =>
     inspectFile(file, {
       cycles: { pattern, census, list, input, kick, kickState },
       recovery: { laws: flags.recovery && [...new Set(flags.recovery)], box: flags.box, level: flags.level },
-      bound: { weighting, cost, inputRange, divisions: flags.grid, cells, seed: flags.seed },
+      bound: { filter, rateHz: flags.rate, cost, inputRange, divisions: flags.grid, cells, seed: flags.seed },
       reportFile: out,
       hardInputFile: hardInput,
       progress,
@@ -72,10 +74,11 @@ export function register(command: Command): void {
     )
     .optionsGroup("Error bound:")
     .option(
-      "--weighting <b/a>",
-      "the filter on the error, in falling powers of z (default 1/1,-1)",
-      parsedBy(parseWeighting),
+      "--filter <filter>",
+      "the weighting of the error, written as for design ntf (default coefficients:1/1,-1)",
+      parsedBy(parseErrorFilter),
     )
+    .option("--rate <Hz>", "the modulator's sample rate, for a filter in ohms or hertz", positive("Hz"))
     .addOption(new Option("--cost <name>", "what is averaged (default absolute)").choices(["absolute", "square"]))
     .option("--input-range <peak>", "inputs lie within ± this (default half the largest stable input)", positive())
     .option("--grid <divisions>", "the proof's grid has a step of 1 over this", integer(1))
@@ -91,6 +94,6 @@ export function register(command: Command): void {
     "design ntf --method classic --order 5 --osr 64 --out ntf.json",
     "inspect ntf.json --out report.html",
     "inspect ntf.json --pattern 00110101 --kick 1e-4 --census 24",
-    "inspect ntf.json --weighting 1,1/1,-1,0 --input-range 0.25 --grid 16 --hard-input hard.csv",
+    "inspect ntf.json --filter rc:30k --rate 3.125M --input-range 0.25 --hard-input hard.csv",
   );
 }

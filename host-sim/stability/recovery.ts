@@ -4,7 +4,7 @@ import { clamp } from "../math/special.js";
 import type { StateSpace } from "../math/state-space.js";
 import { dot, linspace, maxAbs } from "../math/vector.js";
 import { type Modulator, nearestLevel, ntfOrder } from "../modulator/modulator.js";
-import { ModulatorStream, type RecoveryHook, simulateModulator } from "../modulator/simulate.js";
+import { ModulatorStream, type RecoveryHook, RUNAWAY, simulateModulator } from "../modulator/simulate.js";
 import { fadedTone, LEAD_IN, largestStableInput, scaledToLevels } from "../modulator/sweep.js";
 import { InputError, requirePositive, requireRange } from "../support/errors.js";
 import { cycleWindows } from "./cycles/census.js";
@@ -98,8 +98,11 @@ function freeResponse({ a, c }: StateSpace, length: number): Matrix {
 export function recoveryBox(modulator: Modulator, stableLevel: number, asked?: number): number {
   requireRange("The largest stable input", stableLevel, 0, 1);
   const limiter = modulator.limiter ?? Infinity;
-  const box = asked ?? Math.min(usualBox(modulator, stableLevel), limiter);
+  const largest = (RUNAWAY / 2) * maxAbs(modulator.levels);
+  const box = asked ?? Math.min(usualBox(modulator, stableLevel), limiter, largest);
   requirePositive("The box", box);
+  if (box > largest)
+    throw new InputError(`A loop has run away long before it leaves a box of ${box}. Use ${largest} or less.`);
   if (box <= limiter) return box;
   throw new InputError(
     `The limiter at ${limiter} acts before a box of ${box} is left. Use a box of ${limiter} or less.`,

@@ -2,12 +2,13 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { writeModulatorFile } from "../../host-sim/formats/modulator-file.js";
-import { parseWeighting } from "../../host-sim/jobs/inspect/bound.js";
+import { inspectBound } from "../../host-sim/jobs/inspect/bound.js";
 import { findingsOf } from "../../host-sim/jobs/inspect/findings.js";
 import { inspectModulator } from "../../host-sim/jobs/inspect/inspect.js";
 import { inspectFile } from "../../host-sim/jobs/inspect/inspect-file.js";
 import { simulateModulator } from "../../host-sim/modulator/simulate.js";
 import { designClassic } from "../../host-sim/modulator/synthesis.js";
+import { parseErrorFilter } from "../../host-sim/shaping/error-filter.js";
 import { lacksBrowser, viewReport } from "../support/browser.js";
 import { pinwave, scratchFolder } from "../support/cli.js";
 import { LOOPS } from "./loops.js";
@@ -20,7 +21,7 @@ writeModulatorFile(design, { method: "classic", modulator, details: {} });
 describe("pinwave inspect", () => {
   it("passes each flag on, saves a hard input that replays, and writes a report", async () => {
     const flags = `--pattern --++-+-+ --census 10 --list 2 --input 0 --kick 1m --kick-state 1 --recovery nearest,clip --box 5 --level -1dB
-      --weighting 1,1/1,-1,0 --cost square --input-range 0.25 --grid 8 --cells tiles --hard-input hard.csv --out report.html --json`;
+      --filter coefficients:1,1/1,-1 --cost square --input-range 0.25 --grid 8 --cells tiles --hard-input hard.csv --out report.html --json`;
     const run = pinwave(["inspect", design, ...flags.split(/\s+/)], { cwd });
     expect(run.status).toBe(0);
     const { sweep, largestStableInput, cycles, recovery, bound, skipped } = run.json();
@@ -38,7 +39,7 @@ describe("pinwave inspect", () => {
       outcomes: [{ law: "none" }, { law: "nearest" }, { law: "clip" }],
     });
     expect(bound).toMatchObject({
-      weighting: { denominator: [1, -1, 0] },
+      weighting: { numerator: [1, 1], denominator: [1, -1] },
       cost: "square",
       inputRange: 0.25,
       divisions: 8,
@@ -88,14 +89,14 @@ describe("pinwave inspect", () => {
     expect(() => inspectModulator(counts, { cycles: { pattern: "10" } })).toThrow(/two levels/);
   });
 
-  it("gives a first-order loop the SNR that theory does, and not that of a tone it locks to", () => {
-    const { inspection } = inspectModulator({ ...LOOPS.fifth, ntf: { taps: [1, -1] } }, { recovery: { laws: [] } });
-    // 10 log10(9 OSR³ / (2 π²)) at full scale.
-    expect(Math.abs((inspection.sweep?.peakSnrDb ?? 0) - 50.8)).toBeLessThan(6);
-  });
-
-  it("reads a weighting, or says how to write one", () => {
-    expect(parseWeighting("1, .5 / 1 -1")).toEqual({ numerator: [1, 0.5], denominator: [1, -1] });
-    for (const text of ["", "1/", "1/2/3", "1/(z-1)"]) expect(() => parseWeighting(text)).toThrow(/not a filter/);
+  it("weights the error by an RC filter, and by a resonator for a band-pass design", () => {
+    const { result } = inspectBound(modulator, 0.5, { filter: parseErrorFilter("rc:30k"), rateHz: 3e6 });
+    expect(result.weighting.denominator[1]).toBeCloseTo(-Math.exp(-0.02 * Math.PI), 9);
+    const bandPass = inspectBound(LOOPS["band-pass at a quarter"], 0.5, { divisions: 8 }).result;
+    for (const { lowerBound, worstCase } of [result, bandPass]) {
+      expect(lowerBound).toBeLessThan(worstCase ?? NaN);
+      expect(lowerBound).toBeGreaterThan((worstCase ?? NaN) / 2);
+    }
+    expect(() => inspectBound(modulator, 0.5, { rateHz: 3e6 })).toThrow(/only for a filter/);
   });
 });

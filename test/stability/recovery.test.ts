@@ -179,6 +179,7 @@ it("shows that only the nearest law saves a fifth-order loop", () => {
 
 it("refuses a recovery that cannot work", () => {
   expect(() => planRecovery(designClassic({ order: 20, osr: 64 }), { law: "clip" })).toThrow(/nearest/);
+  expect(() => planRecovery(LOOPS.fifth, { box: 1e6, stableLevel: 0.5 })).toThrow(/500 or less/);
   expect(() => planRecovery(LOOPS.limiter, { box: 4, stableLevel: 0.5 })).toThrow(/limiter/);
   expect(() => planRecovery(designClassic({ order: 6, osr: 32, peakGain: 4 }))).toThrow(/no state to recover to/);
 });

@@ -1,6 +1,7 @@
 /** The error-bound part of an inspection: the certified bound beside the design's own worst case. */
-import { gainAt, type TransferFunction } from "../../math/transfer-function.js";
+import { expand, fromTaps, gainAt, type TransferFunction } from "../../math/transfer-function.js";
 import { levelRange, type Modulator, ntfSystem } from "../../modulator/modulator.js";
+import { discreteErrorFilter, type ErrorFilterSpec } from "../../shaping/error-filter.js";
 import type { GridCells } from "../../stability/bound/grid.js";
 import { type ErrorCertificate, errorLowerBound } from "../../stability/bound/lower-bound.js";
 import { type ErrorCost, errorWeighting } from "../../stability/bound/problem.js";
@@ -8,11 +9,12 @@ import { modulatorWorstCase, type WorstCase } from "../../stability/bound/worst-
 import { InputError } from "../../support/errors.js";
 import { MARK } from "../../support/files.js";
 import type { Progress } from "../../support/progress.js";
-import { parseQuantity } from "../../support/quantity.js";
 
 export interface InspectBoundOptions {
-  /** If absent, the running sum of the error for a low-pass design, and a damped resonator for a band-pass one. */
-  readonly weighting?: TransferFunction;
+  /** The weighting. If absent, the error's running sum for a low-pass design, and a damped resonator for band-pass. */
+  readonly filter?: ErrorFilterSpec;
+  /** The modulator's sample rate, for a filter in ohms or hertz. */
+  readonly rateHz?: number;
   /** "absolute" if absent. */
   readonly cost?: ErrorCost;
   /** In the units of the levels. About half the largest stable input if absent. */
@@ -23,6 +25,7 @@ export interface InspectBoundOptions {
 }
 
 export interface InspectedBound {
+  /** In powers of z^-1. */
   readonly weighting: TransferFunction;
   readonly cost: ErrorCost;
   readonly inputRange: number;
@@ -38,25 +41,27 @@ export interface InspectedBound {
 
 const RESONATOR_RADIUS = 0.75;
 
-/** Reads `1,1/1,-1,0`: a numerator and a denominator in falling powers of z. */
-export function parseWeighting(text: string): TransferFunction {
-  const parts = text.split("/").map((part) => part.trim().split(/\s*,\s*|\s+/));
-  if (parts.length > 2 || parts.flat().some((term) => !/^[-+]?\.?\d/.test(term))) {
-    throw new InputError(`"${text}" is not a filter. Write its numerator and denominator, such as 1,1/1,-1,0.`);
-  }
-  const [numerator, denominator = [1]] = parts.map((terms) => terms.map((term) => parseQuantity(term)));
-  return { numerator, denominator };
-}
-
 function usualWeighting({ ntf, osr, centre }: Modulator): TransferFunction {
   if (centre > 0) {
     // A short binary fraction keeps the arithmetic on the grid exact.
     const turn = Math.round(-128 * RESONATOR_RADIUS * Math.cos(2 * Math.PI * centre)) / 64;
-    return { numerator: [1], denominator: [1, turn + 0, RESONATOR_RADIUS ** 2] };
+    return fromTaps([1], [1, turn + 0, RESONATOR_RADIUS ** 2]);
   }
   // Without a zero at DC the running sum of any design's error drifts for ever, so the sum leaks at the band's edge.
   const leaky = gainAt(ntfSystem(ntf), 0) > 1e-13;
-  return { numerator: [1], denominator: [1, leaky ? -Number(Math.exp(-Math.PI / osr).toPrecision(4)) : -1] };
+  return fromTaps([1], [1, leaky ? -Number(Math.exp(-Math.PI / osr).toPrecision(4)) : -1]);
+}
+
+function weightingFor(modulator: Modulator, { filter, rateHz }: InspectBoundOptions): TransferFunction {
+  const takesRate =
+    filter && filter.kind !== "coefficients" && (filter.kind !== "butterworth" || filter.edgesHz.length > 0);
+  if (rateHz !== undefined && !takesRate)
+    throw new InputError(
+      "The rate is used only for a filter in ohms or hertz. Give such a filter, or leave the rate out.",
+    );
+  if (!filter) return usualWeighting(modulator);
+  const system = discreteErrorFilter(filter, { rateHz, band: modulator });
+  return "poles" in system ? expand(system) : system;
 }
 
 /** Half the largest stable input, in whole sixteenths of full scale so that it lies on the usual grids. */
@@ -74,11 +79,8 @@ export function inspectBound(
   progress?: Progress,
 ): { result: InspectedBound; certificate: ErrorCertificate; hardInput: WorstCase["hardInput"] } {
   const { levels } = modulator;
-  const {
-    weighting = usualWeighting(modulator),
-    cost = "absolute",
-    inputRange = usualRange(levels, stableLevel),
-  } = options;
+  const { cost = "absolute", inputRange = usualRange(levels, stableLevel) } = options;
+  const weighting = weightingFor(modulator, options);
   const problem = { weighting: errorWeighting(weighting), levels, inputRange, cost };
   const certificate = errorLowerBound(problem, { divisions: options.divisions, cells: options.cells, progress });
   const { bound, divisions, cells } = certificate;

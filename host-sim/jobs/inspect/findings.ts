@@ -149,6 +149,15 @@ function recovery({
   };
 }
 
+function polynomialText(taps: readonly number[]): string {
+  const terms = taps.flatMap((tap, delay) => {
+    const size = delay > 0 && Math.abs(tap) === 1 ? "" : `${short(Math.abs(tap), 6)} `;
+    return tap === 0 ? [] : `${tap < 0 ? "-" : "+"} ${size}${delay > 0 ? `z^-${delay}` : ""}`.trim();
+  });
+  const text = terms.join(" ").replace(/^\+ /, "");
+  return terms.length > 1 ? `(${text})` : text;
+}
+
 function bound(found: InspectedBound): Omit<Findings, "title"> {
   const {
     weighting,
@@ -162,9 +171,9 @@ function bound(found: InspectedBound): Omit<Findings, "title"> {
     worstCaseAtMost,
     hardInputCost,
   } = found;
-  const filter = `${weighting.numerator.join(",")}/${weighting.denominator.join(",")}`;
+  const filter = `${polynomialText(weighting.numerator)} / ${polynomialText(weighting.denominator)}`;
   const grid = `${cells === "lattice" ? "a lattice" : cells} of step 1/${divisions}`;
-  const times = worstCase !== null && lowerBound > 0 ? `, ${short(worstCase / lowerBound, 3)} times the bound` : "";
+  const times = worstCase !== null && lowerBound > 0 ? `, ${(worstCase / lowerBound).toFixed(2)} times the bound` : "";
   const facts: [string, string][] = [
     [
       "Cost",
@@ -184,7 +193,7 @@ function bound(found: InspectedBound): Omit<Findings, "title"> {
     ],
   ];
   if (worstCaseAtMost !== null) facts.push(["Its proven ceiling", short(worstCaseAtMost)]);
-  if (hardInputCost !== null) facts.push(["On the hard input", short(hardInputCost)]);
+  if (hardInputCost !== null && hardInputCost !== worstCase) facts.push(["On the hard input", short(hardInputCost)]);
   return { facts };
 }
 

@@ -69,7 +69,7 @@ export interface InspectionTraces {
 
 const LONGEST_SWEEP = 1 << 20;
 /** Past this order one reset by the fuzzy law takes milliseconds, so it runs only when it is asked for. */
-const HIGHEST_FUZZY_ORDER = 12;
+const HIGHEST_FUZZY_ORDER = 32;
 
 function quickSweep(modulator: Modulator): SnrSweep {
   const { osr } = modulator;

@@ -26,7 +26,9 @@ import { describeModulator, type Findings, findingsOf, LAW_NAMES, short } from "
 import type { Inspection, InspectionTraces } from "./inspect.js";
 
 const SAMPLE = { label: "sample" };
-const HARD_SAMPLES_SHOWN = 128;
+const HARD_SAMPLES_SHOWN = 64;
+/** Past this many samples, only a logarithmic axis still shows how the kick starts. */
+const LONG_KICK = 2000;
 
 const overSamples = (label: string, y: ArrayLike<number>, style?: Series["style"]): Series => ({
   label,
@@ -34,7 +36,7 @@ const overSamples = (label: string, y: ArrayLike<number>, style?: Series["style"
   y,
   style,
 });
-const level = (label: string, y: number, end: number): Series => ({ label, x: [0, end], y: [y, y], style: "dashed" });
+const level = (label: string, y: number, end: number): Series => ({ label, x: [1, end], y: [y, y], style: "dashed" });
 
 function findingsSection(
   { title, facts: rows, table: grid }: Findings,
@@ -112,7 +114,7 @@ function cyclePlots({ census, pattern }: InspectedCycles, kick: Float64Array | n
     sizes && pattern?.persists
       ? plot({
           title: "What the kick adds to the quantizer's input",
-          x: SAMPLE,
+          x: { ...SAMPLE, log: sizes.length > LONG_KICK },
           y: { label: "size", log: true },
           series: [overSamples("kick", sizes), level("dither threshold", pattern.ditherThreshold, sizes.length)],
         })

@@ -43,6 +43,7 @@ const MOST_SWEEPS = 200;
 const MOST_CELLS = 2 ** 23;
 const MOST_STEPS_A_SWEEP = 2e8;
 const USUAL_CELLS = 20_000;
+const MOST_USUAL_CELLS = 300_000;
 /** The first box is for costs up to this many times γ, and it is doubled while the values outgrow it. */
 const FIRST_CAP = 4;
 const ENLARGEMENTS = 2;
@@ -63,10 +64,15 @@ function typicalCost(problem: ErrorProblem, divisions: number): number {
 /** The finest grid of the usual size, with the levels on it if that can be arranged. */
 function usualDivisions(problem: ErrorProblem, strips: readonly Strip[][]): number {
   const { width } = widestGap(problem);
-  const fits = (divisions: number): boolean =>
-    boxFor(problem, strips, divisions, FIRST_CAP * typicalCost(problem, divisions)).count <= USUAL_CELLS;
+  const cellsAt = (divisions: number): number =>
+    boxFor(problem, strips, divisions, FIRST_CAP * typicalCost(problem, divisions)).count;
   let stepsAGap = 64;
-  while (stepsAGap > 4 && !fits(stepsAGap / width)) stepsAGap /= 2;
+  while (stepsAGap > 4 && cellsAt(stepsAGap / width) > USUAL_CELLS) stepsAGap /= 2;
+  if (cellsAt(stepsAGap / width) > MOST_USUAL_CELLS) {
+    throw new InputError(
+      `With ${problem.levels.length} levels, this weighting filter makes a search too large to finish on any useful grid. Use one of lower order, or with faster poles.`,
+    );
+  }
   const rounded = Math.max(1, Math.round(stepsAGap / width));
   const choices = [rounded, powerOfTwoAbove(rounded) / 2, powerOfTwoAbove(rounded)];
   return choices.find((divisions) => divisions >= 1 && levelsOnGrid(problem.levels, divisions)) ?? rounded;

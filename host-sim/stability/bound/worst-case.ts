@@ -75,7 +75,9 @@ export function modulatorWorstCase(
   const [input, output, weightedError] = [played.input, played.output, played.weightedError].map((values) =>
     values.subarray(0, unstableAt ?? samples),
   );
-  const meanCost = (errors: Float64Array): number => mean(errors.map((error) => costOf(problem.cost, error)));
+  // The filter starts from rest, which would flatter the mean.
+  const meanCost = (errors: Float64Array): number =>
+    mean(errors.subarray(errors.length >> 4).map((error) => costOf(problem.cost, error)));
   const hardInput = { input, output, weightedError, meanCost: meanCost(weightedError), unstableAt };
   const atMost = ceiling(modulator, problem);
   if (unstableAt !== null) return { found: null, input: "the hard input", atMost, hardInput };

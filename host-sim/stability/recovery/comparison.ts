@@ -58,7 +58,7 @@ export function compareRecovery(modulator: Modulator, options: RecoveryCompariso
   } = options;
   const { level = 1.5 * stableLevel } = options;
   const box = recoveryBox(modulator, stableLevel, options.box);
-  requireRange("The overload's level", level, 0, 100);
+  if (options.level !== undefined) requireRange("The overload's level", level, 0.001, 100);
   const { levels, centre } = modulator;
   const osr = Math.min(modulator.osr, HIGHEST_OSR);
   const [fromHz, bandHz] = bandEdges({ osr, centre }).map((edge) => clamp(edge, 0, 0.5));
