@@ -1,1 +1,53 @@
-export {};
+export { VectorInterpolator, type VectorTable } from "../../src/vector-interpolator.js";
+export { designNtf, type NtfDesign } from "../jobs/design-ntf/design-ntf.js";
+export { type QuantizerLevels, readMeasuredLevels } from "../jobs/design-ntf/measured-levels.js";
+export { ntfDesignReport } from "../jobs/design-ntf/report.js";
+export type { NtfRequest } from "../jobs/design-ntf/request.js";
+export type { NtfTrial } from "../jobs/design-ntf/trial.js";
+export {
+  binaryVectorLoop,
+  designVectorCoder,
+  runVectorCoder,
+  type VectorCoder,
+  type VectorCoderOptions,
+} from "../shaping/binary-vectors/coder.js";
+export { meanSquareVectorError, worstCaseVectorError } from "../shaping/binary-vectors/error-spectra.js";
+export { designFlatNtf, type FlatNtf, type FlatNtfOptions } from "../shaping/binary-vectors/flat-ntf.js";
+export { type FlatVector, flattestVector, type VectorRequest } from "../shaping/binary-vectors/flattest-vector.js";
+export {
+  type BinaryInterpolator,
+  designBinaryInterpolator,
+  interpolateLevels,
+  singleStateMachine,
+  type VectorMachine,
+  type VectorRule,
+} from "../shaping/binary-vectors/interpolator.js";
+export {
+  discreteErrorFilter,
+  type ErrorFilter,
+  type ErrorFilterSpec,
+  heldAnalogFilter,
+  parseErrorFilter,
+} from "../shaping/error-filter.js";
+export { type ErrorNorms, errorNorms } from "../shaping/error-norms.js";
+export {
+  chooseFilterOptimalOrder,
+  designFilterOptimal,
+  designMinMaxTaps,
+  designMostStable,
+  type FilterOptimalOptions,
+  type FilterOptimalShaper,
+} from "../shaping/filter-optimal/design.js";
+export { planByIntegerProgram } from "../shaping/moving-horizon/binary-form.js";
+export {
+  designRecursiveShaper,
+  type RecursiveShaper,
+  type RecursiveShaperOptions,
+} from "../shaping/moving-horizon/design.js";
+export { enobBehindFilter, estimatedEnob } from "../shaping/moving-horizon/enob.js";
+export { type LookAheadRun, quantizeLookingAhead } from "../shaping/moving-horizon/look-ahead.js";
+export {
+  designOverloadFree,
+  type OverloadFreeOptions,
+  type OverloadFreeShaper,
+} from "../shaping/overload-free/design.js";

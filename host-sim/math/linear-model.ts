@@ -54,8 +54,14 @@ export class LinearModel {
 
   /** The optimal variables; null if the solver stopped for any other reason. */
   solve(): Float64Array | null {
-    const { modelStatus } = this.model.run();
-    return modelStatus === this.highs.constants.modelStatus.optimal ? this.model.getSolution().colValue : null;
+    try {
+      const { modelStatus } = this.model.run();
+      return modelStatus === this.highs.constants.modelStatus.optimal ? this.model.getSolution().colValue : null;
+    } catch (error) {
+      // A basis that rounding has made singular is thrown, not returned as a status.
+      if (error instanceof this.highs.errors.HighsError) return null;
+      throw error;
+    }
   }
 
   dispose(): void {

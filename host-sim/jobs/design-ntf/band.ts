@@ -13,6 +13,8 @@ import { type NtfRequest, refuseSettings } from "./request.js";
 const USUAL_OSR = 64;
 /** The check by simulation needs a record of 32 times the ratio. */
 const HIGHEST_OSR = 65536;
+/** Behind a slower filter than this, the figures are taken over a wider band, which keeps the simulation short. */
+const HIGHEST_FILTER_OSR = 4096;
 
 /** Between the filter's outermost half-power points. One that passes DC is a low-pass, whatever its resonance. */
 function passBand(filter: ErrorFilter): { osr: number; centre: number } {
@@ -28,7 +30,7 @@ function passBand(filter: ErrorFilter): { osr: number; centre: number } {
   const [from, to] = [edge(first, first - 1), edge(last, last + 1)];
   // Seven digits turn 31.9999999997 back into 32; a band-pass is kept clear of half the rate for the same rounding.
   const tidy = (value: number): number => Number(value.toPrecision(7));
-  if (isLowPass) return { osr: tidy(0.5 / to), centre: 0 };
+  if (isLowPass) return { osr: Math.min(HIGHEST_FILTER_OSR, tidy(0.5 / to)), centre: 0 };
   const top = Math.min(to, 0.5 - 1e-6);
   return { osr: tidy(0.5 / (top - from)), centre: tidy((from + top) / 2) };
 }

@@ -70,7 +70,6 @@ export async function designNtf(request: NtfRequest, progress?: Progress): Promi
   const { modulator } = result;
   const built = [continuousLoop(request, modulator), integerLoop(request, modulator)];
 
-  progress?.("Simulating", 0);
   const figures = ntfFigures(modulator);
   const trial = tryModulator(modulator, result.level ?? request.level);
   const isStable = trial.unstableAt === null;

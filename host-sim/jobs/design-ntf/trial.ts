@@ -75,10 +75,13 @@ export function tryModulator(design: Modulator, asked?: number): NtfTrial {
     fadedTone(frequency, Math.max(test.samples, 1 << 16)),
   );
   const holds = (level: number): boolean =>
-    shapes.every((shape) => watchedRun(modulator, shape, level).unstableAt === null);
+    shapes.every((shape) => {
+      const { unstableAt, limiterHits } = watchedRun(modulator, shape, level);
+      return unstableAt === null && limiterHits === 0;
+    });
   const bounded = largestStableInput(modulator).level;
-  const largestStableLevel = holds(0.9 * bounded) ? bounded : Math.min(bounded, largestLevel(holds));
-  const level = asked ?? clamp(Math.floor(85 * largestStableLevel) / 100, 0.05, USUAL_LEVEL);
+  const largestStableLevel = holds(0.85 * bounded) ? bounded : Math.min(bounded, largestLevel(holds));
+  const level = asked ?? clamp(Math.floor(80 * largestStableLevel) / 100, 0.05, USUAL_LEVEL);
   const runs = shapes.map((shape) => watchedRun(modulator, shape, level));
   const unstableAt = runs[0].unstableAt ?? runs[1].unstableAt;
   const [{ snrDb }] = sweepSnr(modulator, { ...test, amplitudesDb: [amplitudeDb(level)] }).points;
