@@ -5,7 +5,10 @@ import { figuresOf, spectrumPowers } from "../signal/measure/figures.js";
 import { measureRecord, type RecordMeasurement, unmeasured } from "../signal/measure/samples.js";
 import type { EdgeLoop } from "../signal/waveform.js";
 import { formatQuantity } from "../support/quantity.js";
-import { compareEdges } from "./against/compare-edges.js";
+import type { SeenEdges } from "./against/best-guess.js";
+import { compareEdges, type EdgeComparison } from "./against/compare-edges.js";
+import { compareExcerpt } from "./against/compare-excerpt.js";
+import type { ExpectedOutput } from "./against/pattern.js";
 import { findBitClock } from "./bit-clock.js";
 import type { Capture } from "./capture.js";
 import type { ChannelAnalysis, ChannelRequest } from "./channel-analysis.js";
@@ -62,6 +65,25 @@ function longestClear({ edgesS }: TimedEdges, gaps: readonly Gap[], within: Stre
   return best;
 }
 
+/** A VCD's timescale can be far finer than the analyser that made it, whose clock then shows as the edges' grid. */
+function onEitherGrid(seen: SeenEdges, expected: ExpectedOutput): EdgeComparison {
+  const { trace, clock } = seen;
+  const stated = compareEdges(seen, expected);
+  const isSampleClock =
+    clock && clock.jitterS * clock.rateHz < 0.05 && Math.abs(clock.rateHz / expected.waveform.tickRateHz - 1) > 0.01;
+  if (!isSampleClock || stated.verdict.matches || stated.verdict.wrongEdges === 0) return stated;
+  const coarse = compareEdges({ ...seen, trace: { ...trace, windowS: 1 / clock.rateHz }, clock: null }, expected);
+  return coarse.verdict.wrongEdges === 0 ? coarse : stated;
+}
+
+function compare(seen: SeenEdges, { expected, spectrum }: NonNullable<ChannelRequest["design"]>): EdgeComparison {
+  const byEdges = onEitherGrid(seen, expected);
+  if (!expected.isExcerpt || byEdges.verdict.cause === "no-signal") return byEdges;
+  // An excerpt is no loop: closing it would add a seam.
+  if (byEdges.aligned && byEdges.verdict.matches) return { ...byEdges, aligned: { ...byEdges.aligned, passes: [] } };
+  return { verdict: compareExcerpt(seen, expected, spectrum) };
+}
+
 export function analyzeEdges(trace: TimedEdges, capture: Capture, request: ChannelRequest): ChannelAnalysis {
   const { design, progress } = request;
   const { durationS, isLoop, sampleRateHz } = capture;
@@ -71,7 +93,7 @@ export function analyzeEdges(trace: TimedEdges, capture: Capture, request: Chann
   const isBitstream = capture.format === "dsf";
   const clock = isBitstream ? null : findBitClock(trace, trace.windowS);
   progress?.("Timing the edges", 0.5);
-  const { verdict = null, aligned } = design ? compareEdges({ trace, timing, clock }, design.expected) : {};
+  const { verdict = null, aligned } = design ? compare({ trace, timing, clock }, design) : {};
   const gaps = aligned?.gaps ?? (isLoop || isBitstream ? [] : timing.gaps);
   const unpaused = isLoop || isBitstream ? { fromS: 0, toS: durationS } : timing.longest;
   const stretch = longestClear(trace, gaps, unpaused);

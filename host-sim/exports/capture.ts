@@ -35,9 +35,9 @@ export { type ReadCaptureOptions, readCapture } from "../formats/capture-file.js
 export {
   type AnalyzeFileOptions,
   analyzeFile,
-  designExpectation,
   type FileAnalysis,
 } from "../jobs/analyze/analyze-file.js";
+export { designExpectation } from "../jobs/analyze/expectation.js";
 export type { SimulateCaptureOptions } from "../jobs/simulate/settings.js";
 export { type SimulatedCapture, simulateCapture } from "../jobs/simulate/simulate.js";
 export { measureRecord, type RecordMeasurement } from "../signal/measure/samples.js";

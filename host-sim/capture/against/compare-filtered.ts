@@ -39,7 +39,7 @@ function offFrequency({ waveform }: ExpectedOutput, ratio: number): Verdict {
   );
 }
 
-function byTones(samples: Float64Array, rateHz: number, expected: ExpectedOutput, predicted: Spectrum): Verdict {
+export function byTones(samples: Float64Array, rateHz: number, expected: ExpectedOutput, predicted: Spectrum): Verdict {
   const { tonesHz, bandHz } = expected;
   const amplitudes = tonesHz.map((hz) =>
     Math.sqrt(2 * bandPower(predicted, hz - predicted.binHz / 2, hz + predicted.binHz / 2)),
@@ -137,7 +137,8 @@ export function compareFiltered(
   const found = isBrief
     ? byBriefFit(samplesIn(smooth, longest), smooth.rateHz, expected)
     : byTones(samplesIn(record, longest), record.rateHz, expected, predicted);
-  if (!(found.matches && pauseTicks === null && gaps.length > 0)) return { verdict: found, gaps, longest };
+  if (!(found.matches && pauseTicks === null && !expected.isExcerpt && gaps.length > 0))
+    return { verdict: found, gaps, longest };
   const explanation = `The signal is right, but it has ${gaps.length} gaps where the design has none. Lower the bit rate, stop other work on the board, or use the loop player.`;
   return { verdict: verdict("write-gaps", explanation, found), gaps, longest };
 }

@@ -8,6 +8,8 @@ export interface ExpectedOutput {
   readonly waveform: Waveform;
   /** The ticks at which the player may pause. Null for a player that never pauses. */
   readonly pauseTicks: readonly number[] | null;
+  /** True where the board computes its output as it goes, so that `waveform` is only how it begins. */
+  readonly isExcerpt?: boolean;
   readonly bandHz: number;
   /** Empty for a recording or a constant. */
   readonly tonesHz: readonly number[];

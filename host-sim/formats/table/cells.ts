@@ -53,7 +53,7 @@ export const isMissing = (cell: string): boolean => /^(|nan|n\/?a|#n\/a|null|non
 /** A cell's number, or NaN. A time of day counts in seconds; a scope's mark for "over range" is infinite. */
 export function cellValue(cell: string, decimalMark: Dialect["decimalMark"]): number {
   if (cell.length > 64) return NaN;
-  let text = cell.replaceAll("−", "-");
+  let text = cell.normalize("NFKC").replaceAll("−", "-");
   if (GROUPED[decimalMark].test(text)) text = text.replace(decimalMark === "." ? /[,'\s]/g : /[.'\s]/g, "");
   if (decimalMark === ",") text = text.includes(".") ? "" : text.replace(",", ".");
   const number = NUMBER.exec(text);
@@ -64,6 +64,9 @@ export function cellValue(cell: string, decimalMark: Dialect["decimalMark"]): nu
   if (/^[+-]?(∞|inf|infinity)$/i.test(text)) return text[0] === "-" ? -Infinity : Infinity;
   return NaN;
 }
+
+/** Whether a number is followed by a unit, which then overrules its column's. */
+export const hasOwnUnit = (cell: string): boolean => /[sVA]$/.test(cell);
 
 const [TAB, SPACE, QUOTE, PLUS, MINUS, ZERO, LETTER_E] = [...'\t "+-0e'].map((character) => character.charCodeAt(0));
 const POWERS_OF_TEN = Float64Array.from({ length: 60 }, (_, exponent) => Number(`1e${exponent}`));

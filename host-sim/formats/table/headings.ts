@@ -21,8 +21,9 @@ const INDEX_NAME =
 
 function readUnit(word: string): { unit: string; scale: number } | null {
   const text = word
-    .replace(/^[([\s]+|[)\]\s]+$/g, "")
+    .replace(/[()[\]\s]/g, "")
     .replace(/^(milli|micro|nano|pico)/i, (prefix) => SPELT_PREFIXES[prefix.toLowerCase()]);
+  if (/^min(utes?)?$/i.test(text)) return { unit: "s", scale: 60 };
   // In a heading written in capitals, MS and MV can only mean milli.
   const match = UNIT.exec(/^[A-Z]+$/.test(text) && text !== "A" ? text.toLowerCase() : text);
   return match && { unit: match[2] ? "s" : match[3] ? "V" : "A", scale: prefixScale(match[1]) };
@@ -30,7 +31,7 @@ function readUnit(word: string): { unit: string; scale: number } | null {
 
 /** Reads a column's name, with its unit beside it ("Time (ms)", "t/us", "time_ms", "CH1V") or in the row below. */
 export function readHeading(labels: readonly string[]): Heading {
-  const [first = "", second = ""] = labels.map((label) => label.slice(0, 200));
+  const [first = "", second = ""] = labels.map((label) => label.slice(0, 200).normalize("NFKC"));
   const parts =
     /^(.*?)\s*[([]([^()[\]]*)[)\]]$/.exec(first) ??
     /^(.+?)(?:\s+in\s+|\s*[/_ ]\s*)([^\s/_A]+)$/.exec(first) ??

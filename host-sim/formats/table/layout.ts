@@ -3,6 +3,7 @@ import { InputError } from "../../support/errors.js";
 import { decodeText } from "../../support/text.js";
 import { type ByteSource, excerpt, forEachLine } from "../byte-source.js";
 import { cellValue, type Delimiter, type Dialect, isMissing, splitCells } from "./cells.js";
+import { readHeading } from "./headings.js";
 
 export interface Layout extends Dialect {
   /** The line of the first row of data, from 1. */
@@ -102,8 +103,20 @@ export function findLayout(source: ByteSource): Layout {
   const rows = lines.map((line) => splitCells(line.replace(/^\s*(#|%|\/\/)/, ""), dialect.delimiter));
   let places = [...counts.keys()].filter((i) => counts[i] > 0.6 * most);
   const startsWithNumber = (i: number): boolean => !isComment(lines[i]) && isNumber(rows[i][places[0]]);
+  // A first row with a fault in its first cell must not pass for the heading, which would lose the units.
+  const isDamagedRow = (i: number): boolean => {
+    if (i === 0 || i + 1 === rows.length || isComment(lines[i]) || isBlank(lines[i]) || !startsWithNumber(i + 1))
+      return false;
+    if (places.length === 1) return places[0] === 0 && isMissing(rows[i][0]) && !rows[i][0].startsWith("-");
+    const above = rows.slice(Math.max(0, i - 4), i).findLast((row) => row.some((cell) => cell !== "")) ?? [];
+    return (
+      places.slice(1).every((place) => isNumber(rows[i][place])) &&
+      places.every((place) => above[place] && !isNumber(above[place])) &&
+      readHeading([above[places[0]]]).role !== null
+    );
+  };
   const startsData = (i: number): boolean => {
-    if (!startsWithNumber(i)) return false;
+    if (!startsWithNumber(i)) return isDamagedRow(i);
     if (places.length > 1) return places.slice(1).some((place) => !isMissing(rows[i][place] ?? ""));
     return rows[i].slice(0, places[0]).every((cell) => cell === "") || i + 1 === rows.length || startsWithNumber(i + 1);
   };
@@ -138,7 +151,7 @@ export function findLayout(source: ByteSource): Layout {
 }
 
 const UNIT_WORD =
-  /^[([]?\s*(?:[fpnuµμmk]?(?:s|v|a)|(?:milli|micro|nano)?(?:sec(?:ond)?s?|volts?|amps?)|sequence|value)?\s*[)\]]?$/i;
+  /^[([]?\s*(?:[fpnuµμmk]?(?:s|v|a)|(?:milli|micro|nano)?(?:sec(?:ond)?s?|volts?|amps?)|sequence|value|-)?\s*[)\]]?$/i;
 
 /** The row of names just above the data, with the row of units under it if there is one. */
 function headingRows(
@@ -151,11 +164,16 @@ function headingRows(
     places.filter((place) => row[place]).length >= Math.max(1, places.length - 1) &&
     row.length > places[places.length - 1];
   const [upper, lower] = [above.at(-2), above.at(-1)];
-  if (!covers(lower)) return [];
+  const isSetting = places.length === 1 && /[:=]\s*\S/.test(lower?.[places[0]] ?? "");
+  if (!covers(lower) || isSetting) return [];
+  if (!covers(upper)) return [lower];
+  const isClock = (row: string[]): boolean => places.some((place) => readHeading([row[place] ?? ""]).role !== null);
   const isUnits = places.every((place) => UNIT_WORD.test(lower[place] ?? ""));
-  const namesTime = /^(x|time|source|zeit|temps|t)\b/i.test(upper?.[places[0]] ?? "");
-  const isNames =
-    covers(upper) &&
-    (namesTime || (upper.length <= lower.length && places.every((place) => upper[place] && !isNumber(upper[place]))));
-  return isUnits && isNames && upper ? [upper, lower] : [lower];
+  const areNames = places.every((place) => upper[place] && !isNumber(upper[place])) && upper.length <= lower.length;
+  const isPair =
+    places.length === 1
+      ? /^[([-]/.test(lower[places[0]])
+      : (isClock(upper) && (isUnits || !isClock(lower))) ||
+        (isUnits && (areNames || /^source$/i.test(upper[places[0]])));
+  return isPair ? [upper, lower] : [lower];
 }

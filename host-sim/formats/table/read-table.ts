@@ -11,7 +11,7 @@ import {
   requireFewValues,
   withSource,
 } from "../byte-source.js";
-import { cellValue, isMissing, scanPlainCells, splitCells } from "./cells.js";
+import { cellValue, hasOwnUnit, isMissing, scanPlainCells, splitCells } from "./cells.js";
 import { type Heading, readHeading } from "./headings.js";
 import { findLayout, isComment, type Layout } from "./layout.js";
 
@@ -98,11 +98,12 @@ function mendColumn(values: Float64Array, where: (row: number) => string): strin
 /** Gives each row's cells, in a list that is used again for the next. Returns the warnings. */
 export function forEachRow(
   source: ByteSource,
-  { delimiter, decimalMark, places, firstLine }: Layout,
+  { delimiter, decimalMark, places, labels, firstLine }: Layout,
   take: (cells: Float64Array, line: number) => void,
   progress?: Progress,
 ): string[] {
   const width = places[places.length - 1] + 1;
+  const scales = labels.map((label) => readHeading(label).scale);
   const cells = new Float64Array(width + 64);
   const [delimiterByte, markByte] = [delimiter.charCodeAt(0), decimalMark.charCodeAt(0)];
   let [rows, strayLines] = [0, 0];
@@ -123,8 +124,8 @@ export function forEachRow(
       if (isComment(text)) return true;
       const words = splitCells(text, delimiter);
       cells.fill(NaN);
-      for (const place of places) {
-        cells[place] = cellValue(words[place] ?? "", decimalMark);
+      for (const [i, place] of places.entries()) {
+        cells[place] = cellValue(words[place] ?? "", decimalMark) / (hasOwnUnit(words[place] ?? "") ? scales[i] : 1);
         if (Number.isNaN(cells[place]) && !isMissing(words[place] ?? "")) {
           return skip(`line ${line}: ${excerpt(words[place])} is not a number`);
         }

@@ -119,6 +119,10 @@ export function tableCapture(table: Table, file: string, rateHz?: number): Captu
       `${file} has ${lack} from line ${table.lineOf(0)} on. Save the capture again, with its samples.`,
     );
   }
+  if (from > 0)
+    warnings.push(
+      `${file}, line ${table.lineOf(0)}, lacks a value, so the table starts at line ${table.lineOf(from)}.`,
+    );
   if (to < table.columns[0].values.length) {
     warnings.push(`${file}, line ${table.lineOf(to)}, is cut short, so the table ends before it.`);
   }

@@ -1,23 +1,17 @@
 /** `pinwave analyze` as a function. */
 import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import {
-  type AnalyzeOptions,
-  analyzeCapture,
-  type CaptureAnalysis,
-  type DesignExpectation,
-} from "../../capture/analyze.js";
+import { type AnalyzeOptions, analyzeCapture, type CaptureAnalysis } from "../../capture/analyze.js";
 import type { Capture } from "../../capture/capture.js";
 import { readCapture } from "../../formats/capture-file.js";
 import { encodeWav } from "../../formats/wav.js";
 import { maxAbs } from "../../math/vector.js";
-import { predictSpectrum } from "../../pin/predict.js";
-import { measureSpectrum } from "../../signal/measure/figures.js";
 import { periodS } from "../../signal/waveform.js";
 import { InputError } from "../../support/errors.js";
 import { requireReplaceable, writeOutputFile } from "../../support/files.js";
 import type { Design } from "../make/design.js";
 import { DESIGN_FILE, readDesign } from "../make/design-file.js";
+import { designExpectation, isExcerpt } from "./expectation.js";
 import { analysisReport } from "./report.js";
 
 export interface AnalyzeFileOptions extends Omit<AnalyzeOptions, "design"> {
@@ -36,33 +30,14 @@ export interface FileAnalysis extends CaptureAnalysis {
   readonly residualGainDb: number | null;
 }
 
-const MOST_LINES = 1 << 21;
 const MONITOR_GAINS_DB = [40, 20, 0];
 
-/** What a capture of this design should show, in the design's band or in another. */
-export function designExpectation(design: Design, bandHz: number = design.bandHz): DesignExpectation {
-  const { waveform, faults, pauses, tonesHz } = design;
-  const { noiseDb: _, ...inOwnBand } = design.prediction;
-  if (bandHz * periodS(waveform) > MOST_LINES)
-    throw new InputError("The band is too wide for a table this long. Give a narrower --band.");
-  const spectrum = predictSpectrum(waveform, faults, 2 * Math.max(bandHz, design.bandHz));
-  const predicted =
-    bandHz === design.bandHz || !tonesHz?.length ? inOwnBand : measureSpectrum(spectrum, { bandHz, tonesHz });
-  return {
-    expected: { waveform, pauseTicks: pauses?.atTicks ?? null, bandHz: design.bandHz, tonesHz: tonesHz ?? [] },
-    predicted,
-    spectrum,
-  };
-}
-
-/** A design's own pin.vcd is measured in that design's band, and for its tones. */
-function ownSettings(file: string, { isLoop, durationS }: Capture): Pick<AnalyzeOptions, "bandHz" | "tonesHz"> {
+/** The design that a pin.vcd belongs to, if it lies beside it. */
+function ownDesign(file: string, { isLoop, durationS }: Capture): Design | null {
   const beside = join(dirname(file), DESIGN_FILE);
-  if (!(isLoop && existsSync(beside))) return {};
-  const { waveform, bandHz, tonesHz } = readDesign(beside);
-  return Math.abs(periodS(waveform) - durationS) < 1e-11
-    ? { bandHz, tonesHz: tonesHz?.length ? tonesHz : undefined }
-    : {};
+  if (!(isLoop && existsSync(beside))) return null;
+  const design = readDesign(beside);
+  return Math.abs(periodS(design.waveform) - durationS) < 1e-11 ? design : null;
 }
 
 /** Saves the residual as the meter's monitor gives it, 40 dB up, or less where that would clip. */
@@ -92,9 +67,14 @@ export function analyzeFile(file: string, options: AnalyzeFileOptions = {}): Fil
   for (const path of outputs) requireReplaceable(path);
   const design = against === undefined ? undefined : designExpectation(readDesign(against), options.bandHz);
   const capture = readCapture(file, options);
-  const own = design ? {} : ownSettings(file, capture);
-  const bandHz = options.bandHz ?? own.bandHz;
-  const analysis = analyzeCapture(capture, { ...options, design, bandHz, tonesHz: options.tonesHz ?? own.tonesHz });
+  const own = ownDesign(file, capture);
+  const usual = design ? null : own;
+  const analysis = analyzeCapture(own && isExcerpt(own) ? { ...capture, isLoop: false } : capture, {
+    ...options,
+    design,
+    bandHz: options.bandHz ?? usual?.bandHz,
+    tonesHz: options.tonesHz ?? (usual?.tonesHz?.length ? usual.tonesHz : undefined),
+  });
 
   const { residual, summary } = analysis;
   if (residualFile !== undefined && !residual) throw new InputError(`There is no residual to save. ${summary.reason}`);

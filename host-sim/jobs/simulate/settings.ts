@@ -4,6 +4,7 @@ import { edgesPerSecond } from "../../pin/faults.js";
 import type { OutputFilter } from "../../signal/output-filter.js";
 import { InputError, requireFinite, requireInteger, requirePositive, requireRange } from "../../support/errors.js";
 import { formatQuantity } from "../../support/quantity.js";
+import { isExcerpt } from "../analyze/expectation.js";
 import type { Design } from "../make/design.js";
 
 /** The flags of `pinwave simulate`. The pin's faults and the filter are the design's unless given. */
@@ -65,8 +66,20 @@ function playbackOf({ waveform, pauses, faults }: Design, options: SimulateCaptu
   return { waveform, pauseTicks, pauseS, byteGapTicks: byteGapBits, clockErrorPpm, mismatchS, jitterS };
 }
 
+/** Two passes hold a whole one wherever they start, and twelve cycles measure well. A long table gets less. */
+function usualDurationS(
+  { bandHz, tonesHz, pauses }: Design,
+  playback: Playback,
+  isFiltered: boolean,
+  affordableS: number,
+): number {
+  const cyclesS = isFiltered || !pauses ? 12 / Math.min(bandHz, ...(tonesHz ?? [])) : 0;
+  const onePassS = Math.min(1.1 * passS(playback), 3 * affordableS);
+  return Math.min(Math.max(2.2 * passS(playback), cyclesS), Math.max(affordableS, onePassS));
+}
+
 export function captureSettings(design: Design, options: SimulateCaptureOptions, isLogic: boolean): CaptureSettings {
-  const { waveform, bandHz, faults, tonesHz } = design;
+  const { waveform, bandHz, faults } = design;
   const playback = playbackOf(design, options);
   const filter = isLogic ? null : options.filter === undefined ? faults.filter : options.filter;
   const shortestTicks = waveform.edges.reduce(
@@ -79,19 +92,18 @@ export function captureSettings(design: Design, options: SimulateCaptureOptions,
     : Math.max((8 * waveform.tickRateHz) / shortestTicks, 2.5 * waveform.tickRateHz);
   const { rateHz = scopeStep(filter ? Math.max(50 * bandHz, 10 * edgesPerSecond(waveform)) : pinHz) } = options;
   requirePositive("The sample rate", rateHz);
-  // Two passes hold one whole one wherever they start, and twelve cycles measure well after a filter.
-  const wishedS = Math.max(
-    2.2 * passS(playback),
-    filter || !design.pauses ? 12 / Math.min(bandHz, ...(tonesHz ?? [])) : 0,
-  );
+  const spareS = isExcerpt(design) ? passS(playback) - (options.startS ?? 0) : Infinity;
   const {
-    durationS = isLogic
-      ? wishedS
-      : Math.min(
-          wishedS,
-          Math.max(USUAL_SAMPLES / rateHz, Math.min(1.1 * passS(playback), (3 * USUAL_SAMPLES) / rateHz)),
-        ),
+    durationS = Math.min(
+      spareS,
+      usualDurationS(design, playback, filter !== null, isLogic ? Infinity : USUAL_SAMPLES / rateHz),
+    ),
   } = options;
+  if (durationS > spareS || !(spareS > 0)) {
+    throw new InputError(
+      `The ${design.player} player's design holds only its first ${formatQuantity(passS(playback), "s")}. Lower --duration or --start.`,
+    );
+  }
   requirePositive("The duration", durationS);
   const count = Math.round(durationS * rateHz);
   const asked = `${formatQuantity(durationS, "s")} at ${formatQuantity(rateHz, "S/s")}`;

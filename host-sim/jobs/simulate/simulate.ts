@@ -12,6 +12,7 @@ import { describeFilter } from "../../signal/output-filter.js";
 import { InputError } from "../../support/errors.js";
 import { MARK, requireReplaceable, writeOutputFile } from "../../support/files.js";
 import type { Progress } from "../../support/progress.js";
+import { isExcerpt } from "../analyze/expectation.js";
 import type { Design } from "../make/design.js";
 import { type CaptureSettings, captureSettings, type SimulateCaptureOptions } from "./settings.js";
 
@@ -120,7 +121,13 @@ export function simulateCapture(
     );
   }
   const random = new Random(options.seed ?? 1);
-  const take = { ...settings, options, random, progress, startS: options.startS ?? random.uniform(0, passS(playback)) };
+  const take = {
+    ...settings,
+    options,
+    random,
+    progress,
+    startS: options.startS ?? (isExcerpt(design) ? 0 : random.uniform(0, passS(playback))),
+  };
   const content = {
     csv: () => csvText(take),
     wav: () => {
