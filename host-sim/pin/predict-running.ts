@@ -1,9 +1,10 @@
 /** What an output that never repeats will measure: a long simulated stretch, seen through a window. */
-import { sinc } from "../math/special.js";
-import { mean, tabulate } from "../math/vector.js";
+import { powerDb, sinc } from "../math/special.js";
+import { dot, mean, sum, tabulate } from "../math/vector.js";
 import { measureSpectrum, NO_MEASUREMENT, ratioDb } from "../signal/measure/figures.js";
-import { bandPower, type Spectrum, windowedSpectrum } from "../signal/measure/spectrum.js";
+import { bandPower, DEEP_WINDOW, type Spectrum, windowedSpectrum } from "../signal/measure/spectrum.js";
 import { filterGain } from "../signal/output-filter.js";
+import { windowWeights } from "../signal/windows.js";
 import type { PinFaults } from "./faults.js";
 import type { Prediction } from "./predict.js";
 
@@ -23,7 +24,8 @@ export function predictRunning(
   const edges = tabulate(means.length, edgesIn);
   // A late rise and an early fall, by half the mismatch each, take the same area from the signal.
   const samples = means.map((value, slot) => value - edges[slot] * mismatchS * rateHz);
-  const level = mean(samples);
+  const weights = windowWeights(DEEP_WINDOW, samples.length);
+  const level = dot(samples, weights) / sum(weights);
   const plain = windowedSpectrum(
     samples.map((value) => value - level),
     rateHz,
@@ -36,6 +38,6 @@ export function predictRunning(
   const spectrum = { ...plain, power };
   const figures = tonesHz.length > 0 ? measureSpectrum(spectrum, { tonesHz, bandHz }) : NO_MEASUREMENT;
   const inBandDb = ratioDb(bandPower(spectrum, (spectrum.lobeBins + 1) * spectrum.binHz, bandHz), 0.5);
-  const noiseDb = figures.sinadDb === null ? inBandDb : inBandDb - 10 * Math.log10(1 + 10 ** (figures.sinadDb / 10));
+  const noiseDb = figures.sinadDb === null ? inBandDb : inBandDb - powerDb(1 + 10 ** (figures.sinadDb / 10));
   return { prediction: { ...figures, noiseDb }, spectrum };
 }

@@ -55,14 +55,17 @@ function onPrinter(main: string) {
 }
 
 describe("the live and pwm programs", () => {
-  it.each(listBoards())("compile for the $id", async ({ id: board, chip, analogPins, outputPins }) => {
-    const spare = outputPins.filter((pin) => pin !== analogPins[0]);
-    const designs = await planned([
-      ["sine:1", { board, player: "live", bitRateHz: 50, follow: analogPins[0], pin: spare[0] }],
-      ["sine:1", { board, player: "pwm", pin: spare[1] }],
-      ["sine:1", { board, player: "pwm", server: "motor", method: "table", pin: spare.at(-1) }],
-      ...(chip === "rp2040" ? [["sine:5", { board, player: "live" }] as [string, MakeOptions]] : []),
-    ]);
+  it("compile for every board", async () => {
+    const requests = listBoards().flatMap(({ id: board, chip, analogPins, outputPins }): [string, MakeOptions][] => {
+      const spare = outputPins.filter((pin) => pin !== analogPins[0]);
+      return [
+        ["dc:0.1", { board, player: "live", bitRateHz: 50, bandHz: 2, follow: analogPins[0], pin: spare[0] }],
+        ["sine:1", { board, player: "pwm", pin: spare[1] }],
+        ["dc:0.1", { board, player: "pwm", server: "motor", method: "table", pin: spare.at(-1) }],
+        ...(chip === "rp2040" ? [["sine:50", { board, player: "live" }] as [string, MakeOptions]] : []),
+      ];
+    });
+    const designs = await planned(requests);
     const entry = designs.map((_, i) => `import "./main${i}.js";`).join("\n");
     const bytecode = await compileProject(withBoardModules({ ...sideBySide(designs), "src/main.ts": entry }));
     for (const service of ["analog:potentiometer", "lightBulb", "motor"])

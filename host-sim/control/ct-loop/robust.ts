@@ -20,6 +20,8 @@ export interface RobustCtOptions extends CtStructure, CtConverter {
 }
 
 export const USUAL_LEAST_GAIN = 0.02;
+/** A first pass that falls this far short will not be saved by a higher price. */
+const HOPELESS_DB = 10;
 const UNSTABLE = 1e9;
 const GLANCES = linspace(0.1, Math.PI, 8);
 
@@ -80,6 +82,7 @@ export function designRobustCtLoop(options: RobustCtOptions): CtLoop {
     });
     // A kept point far worse than the polished one means that the price was too low to hold the search at the limit.
     if (Math.log(kept.peakGain) < polished.value + 0.01) break;
+    if (kept.bestSnrDb < snrDb - HOPELESS_DB) break;
   }
   if (kept.x.length > 0) return loopAt(kept.x);
   throw new InputError(

@@ -31,10 +31,10 @@ export function wantedBandHz(terms: readonly SignalTerm[]): number {
 export const fastestSimulatedHz = (terms: readonly SignalTerm[]): number =>
   (LONGEST_STRETCH * lowestHz(terms)) / FEWEST_CYCLES;
 
-/** How many samples to simulate. */
+/** How many samples to simulate: enough to part the tones, and for their lobes to hide little of the band's noise. */
 export function stretchLength(terms: readonly SignalTerm[], rateHz: number, bandHz: number): number {
   const hz = [...new Set(terms.map((term) => term.hz)), 0].sort((a, b) => a - b);
-  const gapHz = Math.min(bandHz / 8, ...hz.slice(1).map((value, i) => value - hz[i] || Infinity));
+  const gapHz = Math.min(bandHz / 64, ...hz.slice(1).map((value, i) => value - hz[i] || Infinity));
   if (rateHz > fastestSimulatedHz(terms) || (FEWEST_CYCLES * rateHz) / bandHz > LONGEST_STRETCH) {
     throw new InputError(
       `At ${formatQuantity(rateHz, "Hz")}, a signal or band this slow is too long to simulate. Use a slower rate, or a constant whose level your program changes.`,
