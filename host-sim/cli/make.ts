@@ -8,6 +8,7 @@ import { DEFAULT_BOARD, findBoard } from "../pin/board.js";
 import { edgesPerSecond } from "../pin/faults.js";
 import { FILTER_FORMS, type OutputFilter, parseOutputFilter } from "../signal/output-filter.js";
 import { isSignalName } from "../signal/sources.js";
+import { InputError } from "../support/errors.js";
 import { addCompressFlags, type CompressFlags, compressSettings } from "./compress-flags.js";
 import { examples, level, nonNegative, parsedBy, positive, quantity, seed } from "./options.js";
 import { type CommonFlags, columns, printResult, printWarnings, quoted, withProgress } from "./output.js";
@@ -22,6 +23,10 @@ interface Flags extends CommonFlags, CompressFlags {
   bitRate?: number;
   carrier?: number;
   ntf?: string;
+  follow?: string;
+  server?: string;
+  interval?: number;
+  second?: string;
   mismatch?: number;
   jitter?: number;
   filter?: OutputFilter;
@@ -74,11 +79,17 @@ function resultJson(design: Design, folder: string, files: string[]): object {
   };
 }
 
-async function run(signal: string, flags: Flags): Promise<void> {
-  const { board, pin, player, method, level, ntf, filter, seed, channel } = flags;
+async function run(named: string | undefined, flags: Flags): Promise<void> {
+  // These two players can take their level from the program, and then need no signal.
+  const signal = named ?? (["live", "pwm"].includes(flags.player ?? "") ? "dc:0" : null);
+  if (signal === null) throw new InputError("There is no signal. Name one, such as sine:1k, or a WAV or CSV file.");
+  const { board, pin, player, method, level, ntf, second, filter, seed, channel } = flags;
   const folder = flags.out ?? defaultFolder(signal);
   const options = {
-    ...{ board, pin, player, method, level, ntf, filter, seed, channel },
+    ...{ board, pin, player, method, level, ntf, second, filter, seed, channel },
+    follow: flags.follow,
+    server: flags.server,
+    intervalS: flags.interval,
     bandHz: flags.band,
     bitRateHz: flags.bitRate,
     carrierHz: flags.carrier,
@@ -103,7 +114,7 @@ async function run(signal: string, flags: Flags): Promise<void> {
 export function register(command: Command): void {
   command
     .argument(
-      "<signal>",
+      "[signal]",
       "sine:1k, sine:60@0.4+sine:7k@0.1, square:, triangle:, saw:, dc:0.2, clock:1M, or a WAV or CSV file",
     )
     .option("--board <id>", `a board from \`pinwave boards\` (default: ${DEFAULT_BOARD})`)
@@ -121,7 +132,11 @@ export function register(command: Command): void {
     .option("--level <level>", "the amplitude, or a recording's peak; 1 is full swing (default: 0.5)", level)
     .option("--bit-rate <rate>", "use the board's rate nearest to this", positive("bit/s"))
     .option("--carrier <Hz>", "the PWM carrier", positive("Hz"))
-    .option("--ntf <file>", "a modulator from `pinwave design ntf`")
+    .option("--ntf <file>", "a modulator from `pinwave design ntf`; live also takes one from `design quantizer`")
+    .option("--follow <pin>", "live and pwm: take the level from this analog input, such as GP26")
+    .option("--server <name>", "pwm: DeviceScript's light or motor server (default: light)")
+    .option("--interval <time>", "pwm: the time between duty updates, such as 20ms", positive("s"))
+    .option("--second <signal>", "the other channel of --method stereo: a named signal, or a channel of the file")
     .option("--mismatch <time>", "how much later the pin rises than it falls (default: 1ns)", quantity("s"))
     .option("--jitter <time>", "rms jitter of each edge (default: 0)", nonNegative("s"))
     .option("--filter <parts>", `predict behind ${FILTER_FORMS}`, parsedBy(parseOutputFilter))

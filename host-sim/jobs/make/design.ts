@@ -3,6 +3,7 @@ import type { Board } from "../../pin/board.js";
 import type { PinFaults } from "../../pin/faults.js";
 import type { Prediction } from "../../pin/predict.js";
 import type { Pauses } from "../../pin/spi.js";
+import type { Spectrum } from "../../signal/measure/spectrum.js";
 import type { OutputFilter } from "../../signal/output-filter.js";
 import type { SampledSignal } from "../../signal/signal.js";
 import type { SignalTerm } from "../../signal/sources.js";
@@ -27,6 +28,13 @@ export interface MakeOptions extends RecordingOptions {
   readonly seed?: number;
   /** The path of a file from `pinwave design`. */
   readonly ntf?: string;
+  /** For the `live` and `pwm` players: the analog pin whose reading sets the level. */
+  readonly follow?: string | number;
+  /** For the `pwm` player: "light" or "motor", and the time between duty updates. */
+  readonly server?: string;
+  readonly intervalS?: number;
+  /** For the stereo multiplexer: a second named signal, or the channel of the file that holds it. */
+  readonly second?: string;
 }
 
 /** The signal, read and checked. A recording's peak is already the asked level. */
@@ -36,6 +44,8 @@ export type Source = { readonly kind: "terms"; readonly terms: readonly SignalTe
 export interface Job {
   readonly options: MakeOptions;
   readonly source: Source;
+  /** The stereo multiplexer's other channel, of the same kind. */
+  readonly second?: Source;
   readonly board: Board;
   readonly gpio: number;
   readonly faults: PinFaults;
@@ -93,11 +103,15 @@ export interface Design extends Plan {
 /** A plan, with what only its report needs. */
 export interface Planned extends Plan {
   readonly ordinaryWaveform?: Waveform;
+  /** For an output that never repeats, the spectrum of a long stretch. Its `waveform` is then only the start. */
+  readonly spectrum?: Spectrum;
 }
 
 export interface Player {
   readonly name: string;
   readonly summary: string;
+  /** Which of the options that few players have it takes. */
+  readonly takes?: readonly ("follow" | "server" | "intervalS" | "second")[];
   /** The GPIO numbers that it can drive; none on a board where it does not run. */
   pins(board: Board, options: MakeOptions): readonly number[];
   plan(job: Job): Planned | Promise<Planned>;

@@ -3,17 +3,17 @@ import { basename, join } from "node:path";
 import { waveformVcd } from "../../formats/vcd-writer.js";
 import { DEFAULT_BOARD, findBoard, findPin, listBoards, pinName } from "../../pin/board.js";
 import { USUAL_PIN } from "../../pin/faults.js";
-import { DEFAULT_LEVEL, isSignalName, parseSignalTerms } from "../../signal/sources.js";
-import type { Waveform } from "../../signal/waveform.js";
+import { DEFAULT_LEVEL } from "../../signal/sources.js";
 import { InputError, requireInteger, requirePositive, requireRange } from "../../support/errors.js";
 import { requireWritable, writeFolder } from "../../support/folder.js";
 import { formatDb, formatQuantity } from "../../support/quantity.js";
-import { loadRecording, requireNoFileOptions } from "../load-signal.js";
-import type { Design, Job, MakeOptions, Source } from "./design.js";
+import { clockPurityOf } from "./clock.js";
+import type { Design, Job, MakeOptions, Planned, Player } from "./design.js";
 import { DESIGN_FILE, designFileText } from "./design-file.js";
 import { findPlayer } from "./players/players.js";
 import { suitedSpiPlayer } from "./players/spi-players.js";
 import { designReport } from "./report.js";
+import { readSources } from "./source.js";
 
 const VCD_FILE = "pin.vcd";
 export const REPORT_FILE = "report.html";
@@ -29,18 +29,9 @@ function checkNumbers({ level, bandHz, bitRateHz, carrierHz, mismatchS, jitterS,
   requireInteger("The seed", seed ?? 0, 0);
 }
 
-function readSource(signal: string, options: MakeOptions): { source: Source; warnings: readonly string[] } {
-  if (!isSignalName(signal)) {
-    const { signal: source, warnings } = loadRecording(signal, options.level ?? DEFAULT_LEVEL, options);
-    return { source, warnings };
-  }
-  requireNoFileOptions(signal, options);
-  if (options.durationS !== undefined)
-    throw new InputError(`--duration is for a recording, and ${signal} plays for ever. Leave it out.`);
-  return { source: { kind: "terms", terms: parseSignalTerms(signal) }, warnings: [] };
-}
-
-function qualityWarnings({ prediction: { sinadDb }, waveform, faults }: Design): string[] {
+function qualityWarnings(design: Design): string[] {
+  const { waveform, faults } = design;
+  const sinadDb = clockPurityOf(design) ? null : design.prediction.sinadDb;
   const tickS = 1 / waveform.tickRateHz;
   return [
     ...(sinadDb !== null && sinadDb < POOR_SINAD_DB
@@ -54,13 +45,28 @@ function qualityWarnings({ prediction: { sinadDb }, waveform, faults }: Design):
   ];
 }
 
-async function plan(signal: string, options: MakeOptions): Promise<{ design: Design; ordinaryWaveform?: Waveform }> {
-  checkNumbers(options);
+function requireOwnOptions({ name, takes = [] }: Player, options: MakeOptions): void {
+  const flags = { follow: "--follow", server: "--server", intervalS: "--interval", second: "--second" };
+  for (const key of Object.keys(flags) as (keyof typeof flags)[]) {
+    if (options[key] !== undefined && !takes.includes(key))
+      throw new InputError(`${flags[key]} does not apply to the ${name} player. Leave it out.`);
+  }
+}
+
+async function plan(
+  signal: string,
+  given: MakeOptions,
+): Promise<{ design: Design } & Pick<Planned, "ordinaryWaveform" | "spectrum">> {
+  checkNumbers(given);
+  // Two channels share one swing.
+  const options =
+    given.second === undefined || signal.includes("@") ? given : { ...given, level: given.level ?? DEFAULT_LEVEL / 2 };
   const { progress = (): void => {}, mismatchS = USUAL_PIN.mismatchS, jitterS = 0, filter = null, seed = 1 } = options;
   const board = findBoard(options.board ?? DEFAULT_BOARD);
-  const { source, warnings } = readSource(signal, options);
+  const { source, second, warnings } = readSources(signal, options);
   const player =
     options.player === undefined ? suitedSpiPlayer(board, { options, source }) : findPlayer(options.player);
+  requireOwnOptions(player, options);
   const legal = player.pins(board, options);
   if (legal.length === 0) {
     const able = listBoards().filter((other) => player.pins(other, options).length > 0);
@@ -69,8 +75,8 @@ async function plan(signal: string, options: MakeOptions): Promise<{ design: Des
     );
   }
   const gpio = findPin(board, options.pin, legal, `the ${player.name} player`);
-  const job: Job = { options, source, board, gpio, faults: { mismatchS, jitterS, filter }, seed, progress };
-  const { ordinaryWaveform, ...planned } = await player.plan(job);
+  const job: Job = { options, source, second, board, gpio, faults: { mismatchS, jitterS, filter }, seed, progress };
+  const { ordinaryWaveform, spectrum, ...planned } = await player.plan(job);
   // File names only: a design is shared, and must not depend on where it was made.
   const request = {
     signal: source.kind === "samples" ? basename(signal) : signal,
@@ -91,6 +97,7 @@ async function plan(signal: string, options: MakeOptions): Promise<{ design: Des
   return {
     design: { ...design, warnings: [...warnings, ...planned.warnings, ...qualityWarnings(design)] },
     ordinaryWaveform,
+    spectrum,
   };
 }
 
@@ -108,7 +115,7 @@ export interface Made {
 /** Designs the waveform, and writes `folder` with its design, edges, report and firmware. */
 export async function make(signal: string, folder: string, options: MakeOptions = {}): Promise<Made> {
   requireWritable(folder, [DESIGN_FILE, VCD_FILE, REPORT_FILE]);
-  const { design, ordinaryWaveform } = await plan(signal, options);
+  const { design, ordinaryWaveform, spectrum } = await plan(signal, options);
   const board = findBoard(design.board);
   options.progress?.("building the firmware", 0);
   // The compiler runs in a process of its own, so the report is drawn meanwhile.
@@ -116,7 +123,7 @@ export async function make(signal: string, folder: string, options: MakeOptions 
   const files = {
     [DESIGN_FILE]: designFileText(design),
     [VCD_FILE]: waveformVcd(design.waveform),
-    [REPORT_FILE]: designReport(design, board, ordinaryWaveform),
+    [REPORT_FILE]: designReport(design, board, ordinaryWaveform, spectrum),
     ...(await building),
   };
   writeFolder(folder, files);

@@ -11,7 +11,7 @@ import { page } from "../../report/page.js";
 import { plot, type Series, spectrumSeries } from "../../report/plot.js";
 import { wiringDiagram } from "../../report/wiring.js";
 import { edgeCoefficients } from "../../signal/measure/edge-spectrum.js";
-import { binAtOrBelow } from "../../signal/measure/spectrum.js";
+import { binAtOrBelow, type Spectrum } from "../../signal/measure/spectrum.js";
 import { describeFilter, filterGain, type OutputFilter } from "../../signal/output-filter.js";
 import { periodicSamples } from "../../signal/periodic.js";
 import { edgeLoop, periodS, type Waveform } from "../../signal/waveform.js";
@@ -91,6 +91,18 @@ function spectrumPlot({ waveform, faults, bandHz, method }: Design, ordinary: Wa
   });
 }
 
+function runningSpectrumPlot({ bandHz, method }: Design, spectrum: Spectrum): Html {
+  return plot({
+    title: "Predicted spectrum of a long stretch, through a window",
+    x: { label: "Frequency, Hz", log: true },
+    y: { label: "dB against a full-swing sine", range: [-180, 10] },
+    series: [
+      spectrumSeries(method, spectrum, -180),
+      { label: "band edge", style: "dashed", x: [bandHz, bandHz * (1 + 1e-6)], y: [-180, 10] },
+    ],
+  });
+}
+
 function comparisonSection({ comparison }: Design): Html | false {
   const rows = comparison.map((entry) => [
     entry.method === "uniform" ? "ordinary PWM" : entry.method,
@@ -162,7 +174,7 @@ function benchSections(design: Design): Html[] {
   ];
 }
 
-export function designReport(design: Design, board: Board, ordinary?: Waveform): string {
+export function designReport(design: Design, board: Board, ordinary?: Waveform, running?: Spectrum): string {
   const purity = clockPurityOf(design);
   if (purity) return clockReport(design, board, purity);
   const { prediction, request } = design;
@@ -183,7 +195,7 @@ export function designReport(design: Design, board: Board, ordinary?: Waveform):
         : ["Effective bits", prediction.enob.toFixed(1)],
     ]),
     facts(describeDesign(design, board)),
-    section("Spectrum", spectrumPlot(design, ordinary)),
+    section("Spectrum", running ? runningSpectrumPlot(design, running) : spectrumPlot(design, ordinary)),
     section("Waveform", waveformPlots(design)),
     comparisonSection(design),
     benchSections(design),

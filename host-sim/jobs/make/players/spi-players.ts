@@ -4,6 +4,7 @@ import { spiProgram } from "../../../firmware/spi-program.js";
 import type { Board } from "../../../pin/board.js";
 import { fitTones, TONE_TOLERANCE } from "../../../pin/fit-tones.js";
 import { MOST_BYTES_A_WRITE, nearestClock, spiClocks, spiPauses } from "../../../pin/spi.js";
+import { clockHzOf, ROOMY_TICKS } from "../clock.js";
 import { AUDIO_BAND_HZ, toneBandHz } from "../default-band.js";
 import type { Job, Player } from "../design.js";
 import { LEAST_BITS_A_BAND_PERIOD, type TableLimits } from "../layouts.js";
@@ -22,6 +23,7 @@ function spiPlayer(
   return {
     name,
     summary,
+    takes: ["second"],
     pins: (board) => board.spiPins,
     plan: (job) =>
       planTable(
@@ -68,6 +70,7 @@ const SLOW_BAND_HZ = 1025;
 export function suitedSpiPlayer(board: Board, job: Pick<Job, "options" | "source">): Player {
   const { source, options } = job;
   if (source.kind !== "terms") return streamPlayer;
+  if (ROOMY_TICKS * (clockHzOf(source) ?? Infinity) <= board.spi.gaplessUpToHz) return streamPlayer;
   const bandHz = toneBandHz(job);
   const bitRateHz = options.bitRateHz ?? LEAST_BITS_A_BAND_PERIOD * bandHz;
   if (options.bitRateHz === undefined ? bandHz <= SLOW_BAND_HZ : bitRateHz <= board.spi.gaplessUpToHz)

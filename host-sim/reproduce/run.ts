@@ -1,0 +1,49 @@
+import { InputError } from "../support/errors.js";
+import type { Progress } from "../support/progress.js";
+import { type Check, passes } from "./case.js";
+import { PUBLISHED_METHODS, type PublishedMethod } from "./methods.js";
+
+export interface Reproduced extends Omit<Check, "bound" | "disagreement"> {
+  readonly method: string;
+  readonly ok: boolean;
+  readonly bound: "at-most" | "at-least" | null;
+  readonly disagreement: string | null;
+}
+
+export interface ReproduceOptions {
+  /** All methods if empty or absent. */
+  readonly methods?: readonly string[];
+  /** Include the slow cases. */
+  readonly all?: boolean;
+  readonly progress?: Progress;
+}
+
+function methodNamed(name: string): PublishedMethod {
+  const method = PUBLISHED_METHODS.find((candidate) => candidate.name === name);
+  if (method) return method;
+  throw new InputError(
+    `There is no method "${name}". Choose from ${PUBLISHED_METHODS.map((known) => known.name).join(", ")}.`,
+  );
+}
+
+/** Recomputes the figures that the methods' papers publish. */
+export async function reproduce({ methods = [], all = false, progress }: ReproduceOptions = {}): Promise<Reproduced[]> {
+  const chosen = methods.length > 0 ? [...new Set(methods)].map(methodNamed) : PUBLISHED_METHODS;
+  const rows: Reproduced[] = [];
+  for (const [done, { name, load }] of chosen.entries()) {
+    const cases = (await load()).cases.filter(({ slow }) => all || !slow);
+    for (const [index, { run }] of cases.entries()) {
+      progress?.(name, (done + index / cases.length) / chosen.length);
+      for (const check of await run()) {
+        rows.push({
+          method: name,
+          ...check,
+          ok: passes(check),
+          bound: check.bound ?? null,
+          disagreement: check.disagreement ?? null,
+        });
+      }
+    }
+  }
+  return rows;
+}
