@@ -11,8 +11,8 @@ import { decodeToFile } from "../host-sim/jobs/converters/decode-file.js";
 import { encodeToFile } from "../host-sim/jobs/converters/encode-file.js";
 
 const SIGNAL = "sine:1k@0.3+sine:7k@0.2";
-/** The default circuit makes about 107,000 edges a second of this signal. */
-const DURATIONS_S = [0.94, 9.4];
+/** The default circuit makes about 101,000 edges a second of this signal. */
+const DURATIONS_S = [1, 10];
 const MOST_GROWTH = { time: 1.3, memory: 1.3 };
 /** The 8 ns clock of a fast logic analyser leaves an error near -70 dB. */
 const [RESOLUTION_S, WORST_ERROR_DB] = [8e-9, -66];
@@ -25,16 +25,22 @@ interface Run {
 }
 
 function decodeOnce(capture: string, decoder: string): Run {
+  // Sampled as it runs, since the system's own peak would include that of the parent process.
+  let peakBytes = 0;
+  const progress = (): void => {
+    peakBytes = Math.max(peakBytes, process.memoryUsage.rss());
+  };
   const start = process.cpuUsage();
   const { summary } = decodeToFile(capture, `${capture}.wav`, {
     decoder: decoder === "pocs" ? "pocs" : "direct",
     originals: [SIGNAL],
+    progress,
   });
   const { user, system } = process.cpuUsage(start);
   return {
     edges: summary.edges,
     cpuS: (user + system) / 1e6,
-    peakBytes: 1024 * process.resourceUsage().maxRSS,
+    peakBytes,
     errorDb: summary.errorDb ?? 0,
   };
 }

@@ -1,6 +1,7 @@
 /** From an order, a band and an oversampling ratio to a converter. */
 import type { Matrix } from "../../math/matrix.js";
 import { InputError, requirePositive, requireRange } from "../../support/errors.js";
+import { formatQuantity } from "../../support/quantity.js";
 import {
   type ChainOptions,
   type ControlBoundedSystem,
@@ -47,6 +48,7 @@ export interface ControlBoundedDesign {
 const TICKS_PER_GAIN = { chain: 2.15, hadamard: 2 };
 /** The paper's heuristic for the first stage under diagonal and combined control. */
 const FIRST_STAGE_SHARE = 0.8;
+const LEAST_GAIN = 1e-6;
 
 function rates({ bandHz, osr, clockHz }: ControlBoundedRequest): { bandHz: number; osr: number; clockHz: number } {
   if (bandHz !== undefined && osr !== undefined && clockHz !== undefined) {
@@ -86,15 +88,18 @@ export function designControlBounded(request: ControlBoundedRequest = {}): Contr
   const { structure = "chain", matrices } = request;
   const { bandHz, osr, clockHz } = rates(request);
   if (request.eta !== undefined) requirePositive("eta", request.eta);
-  const etaOf = (system: ControlBoundedSystem, c: Matrix = system.c.slice(-1)): number =>
-    request.eta ?? analogGain({ ...system, c })(bandHz);
+  const etaOf = (system: ControlBoundedSystem, c: Matrix = system.c.slice(-1)): number => {
+    const eta = request.eta ?? analogGain({ ...system, c })(bandHz);
+    if (request.eta !== undefined || eta > LEAST_GAIN) return eta;
+    throw new InputError(
+      `The circuit's gain at the band's edge, ${formatQuantity(bandHz, "Hz")}, is only ${eta.toPrecision(2)}, so the signal would be lost there. Raise the integrators' gain or the oversampling ratio, or lower the band.`,
+    );
+  };
   const common = { bandHz, osr, control: null, hadamard: null };
   if (matrices) {
     const system = { ...matrices, clockHz };
     const stability = diagonalStability(system);
-    const eta = etaOf(system, system.c);
-    if (!(eta > 0)) throw new InputError("The input never reaches the outputs. Check the matrices a, b and c.");
-    return { ...common, structure: "custom", eta, system, stability };
+    return { ...common, structure: "custom", eta: etaOf(system, system.c), system, stability };
   }
   if (structure === "hadamard") {
     const hadamard = hadamardOptions(request, clockHz);

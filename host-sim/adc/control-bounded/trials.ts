@@ -120,16 +120,21 @@ export function sizeControlBoundedFir(design: TriedDesign, trial: ToneTrial, dec
     return measureSamples(kept, system.clockHz / decimation, { bandHz, tonesHz: [trial.toneHz] }).sinadDb ?? 0;
   };
   const unroundedSnrDb = snrOf(fir);
-  // Rounding noise falls by 6 dB a bit, though not steadily, so the search comes down from a count that is surely enough.
-  const enough = Math.min(MOST_FRACTION_BITS, Math.ceil(depthDb / 6.02 + Math.log2(length * fir.taps.length) / 2) - 1);
-  let best: SizedFir | null = null;
-  for (let fractionBits = enough; fractionBits >= 1; fractionBits--) {
+  const withBits = (fractionBits: number): SizedFir => {
     const rounded = roundControlBoundedFir(fir, fractionBits);
-    const snrDb = snrOf(rounded);
-    if (best && snrDb < unroundedSnrDb - ALLOWED_LOSS_DB) break;
-    best = { ...rounded, decimation, snrDb, unroundedSnrDb };
+    return { ...rounded, decimation, snrDb: snrOf(rounded), unroundedSnrDb };
+  };
+  const isEnough = ({ snrDb }: SizedFir): boolean => snrDb >= unroundedSnrDb - ALLOWED_LOSS_DB;
+  // Rounding noise falls by 6 dB a bit, though not steadily, so the search comes down from a count that is enough.
+  const guess = Math.ceil(depthDb / 6.02 + Math.log2(length * fir.taps.length) / 2) - 1;
+  let best = withBits(Math.min(MOST_FRACTION_BITS, guess));
+  while (!isEnough(best) && best.fractionBits < MOST_FRACTION_BITS) best = withBits(best.fractionBits + 1);
+  while (best.fractionBits > 1) {
+    const fewer = withBits(best.fractionBits - 1);
+    if (!isEnough(fewer)) break;
+    best = fewer;
   }
-  return best as SizedFir;
+  return best;
 }
 
 /** "entries" perturbs every coefficient of a, b and gamma; "networks" those of a Hadamard converter's two networks. */

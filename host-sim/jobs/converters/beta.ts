@@ -149,7 +149,7 @@ function decode(base: BetaCode["base"], { logic, ...context }: DecodeContext, op
     }
   }
   const fromHz = clock.bitRateHz / bits;
-  const { bandHz = fromHz / 2, rateHz = Math.max(1, Math.round(fromHz)) } = context;
+  const { rateHz = Math.max(1, Math.round(fromHz)), bandHz = rateHz / 2 } = context;
   // A recorded clock's mean rate is never exactly the round one, and resampling for that would only blur the words.
   const isNative = Math.abs(rateHz / fromHz - 1) < (recorded && context.rateHz === undefined ? 1e-3 : 1e-12);
   const target = { fromHz, toHz: rateHz, bandHz: context.bandHz ?? FLAT_SHARE * Math.min(fromHz, rateHz) };

@@ -97,7 +97,7 @@ function openDecoding(
   const { bandHz = header?.bandHz } = options;
   const { rateHz = header && header.rateHz >= 2 * Number(bandHz) ? Math.ceil(header.rateHz) : undefined } = options;
   const decoding = converter.decode({ logic, stored: header?.settings, bandHz, rateHz, warn }, options);
-  requireRateForBand(decoding.rateHz * 1.001, decoding.bandHz);
+  requireRateForBand(decoding.rateHz, decoding.bandHz);
   return { method: converter.name, header, logic, decoding };
 }
 
