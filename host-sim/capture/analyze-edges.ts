@@ -36,8 +36,7 @@ function measureLoops(loops: readonly EdgeLoop[], bandHz: number, tonesHz?: read
     (_, k) => spectra.reduce((total, spectrum) => total + spectrum.power[k], 0) / loops.length,
   );
   const spectrum = { ...spectra[0], power };
-  // A tone on the band's edge stays in it, whatever the clock error.
-  const powers = spectrumPowers(spectrum, { bandHz: bandHz + Math.min(3e-4 * bandHz, spectrum.binHz / 2), tonesHz });
+  const powers = spectrumPowers(spectrum, { bandHz, tonesHz });
   const figures = figuresOf(powers);
   if (!((figures.toneAmplitude ?? 0) > 1e-9)) return { ...unmeasured("The loop has no tone in the band."), spectrum };
   const tones = powers.tones.map(({ hz, power }) => ({ hz, amplitude: Math.sqrt(2 * power) }));
@@ -119,8 +118,9 @@ export function analyzeEdges(trace: TimedEdges, capture: Capture, request: Chann
         warnings: [],
         measured: unmeasured("The channel has no edges. Check the probe, or choose another --channel."),
       };
+    // The band moves with the board's clock, so that a line at its edge stays on the side where it was designed.
     if (loops.length > 0 && bandHz * loops[0].periodS <= MOST_LINES)
-      return { bandHz, record, warnings: [], measured: measureLoops(loops, bandHz, tonesHz) };
+      return { bandHz, record, warnings: [], measured: measureLoops(loops, bandHz * speed, tonesHz) };
     const measured = measureRecord(record.samples, record.rateHz, { bandHz, tonesHz }, progress);
     if (gaps.length === 0 || !measured.reason?.includes("too short")) return { bandHz, record, measured, warnings };
     const cure = design

@@ -2,6 +2,7 @@
 import { measureWithNotch, type NotchOptions } from "../audio/notch-meter/reading.js";
 import type { Baseband } from "../signal/measure/baseband.js";
 import { enobFromSinad, type Measurement, NO_MEASUREMENT, ratioDb } from "../signal/measure/figures.js";
+import { unmeasured } from "../signal/measure/samples.js";
 import type { Spectrum } from "../signal/measure/spectrum.js";
 import { periodS } from "../signal/waveform.js";
 import { InputError, requirePositive } from "../support/errors.js";
@@ -177,12 +178,12 @@ export function analyzeCapture(capture: Capture, options: AnalyzeOptions = {}): 
   }
 
   const { measured, trace, verdict } = found;
-  const isRecording = design?.expected.tonesHz.length === 0 && verdict?.matches && !options.tonesHz;
-  const fitted = isRecording ? { figures: NO_MEASUREMENT, reason: "The design has no tone to measure." } : measured;
+  const hasNoTone = (options.tonesHz ?? (verdict?.matches ? design?.expected.tonesHz : undefined))?.length === 0;
+  const fitted = hasNoTone ? unmeasured("The design has no tone to measure.") : measured;
   const { figures, reason, residual } =
     meter === "notch" ? withNotch(found, options.notchWidth) : { ...fitted, residual: null };
   const hasFit = meter === "fit" && reason === null;
-  const { warnings, ...floor } = judgeFloor(found, figures.sinadDb);
+  const { warnings, ...floor } = judgeFloor({ ...found, measured: fitted }, figures.sinadDb);
   const shortfallDb = (design?.predicted.sinadDb ?? -Infinity) - (figures.sinadDb ?? Infinity);
   if (verdict?.matches && shortfallDb > 6 && !floor.limitedByCapture) {
     warnings.push(

@@ -1,3 +1,5 @@
+import { sum } from "../math/vector.js";
+
 /** The coarsest step that all the gaps between `times` are multiples of, to within `roundingS`; null if there is none. */
 export function commonStep(times: Float64Array, roundingS: number): number | null {
   const gaps: number[] = [];
@@ -6,31 +8,32 @@ export function commonStep(times: Float64Array, roundingS: number): number | nul
   }
   if (gaps.length === 0) return null;
   gaps.sort((a, b) => a - b);
-  // The step divides the smallest gap, and the smallest difference between gaps.
-  let span = gaps[0];
-  for (let i = 1; i < gaps.length; i++) {
-    if (gaps[i] - gaps[i - 1] > 4 * roundingS) span = Math.min(span, gaps[i] - gaps[i - 1]);
-  }
-  for (let parts = 1; parts <= 1000 && span / parts > 6 * roundingS; parts++) {
-    const step = refinedStep(gaps, span / parts, (4 * roundingS) / parts, roundingS);
-    if (step !== null) return step;
+  // The step also divides the differences between gaps, and these are often far shorter than any gap.
+  const error = 4 * roundingS;
+  const differences = gaps
+    .flatMap((gap, i) => [gap - gaps[0], gap - (gaps[i - 1] ?? gap)])
+    .filter((difference) => difference > error);
+  const spans = Float64Array.from([...gaps, ...differences]).sort();
+  for (let parts = 1; parts <= 1000 && spans[0] / parts > 5 * error; parts++) {
+    const step = sharpenedStep(spans, spans[0] / parts, error);
+    if (step === null) continue;
+    const countable = gaps.filter((gap) => gap <= step.reach);
+    return countable.length > 0 ? sum(countable) / sum(countable.map((gap) => Math.round(gap / step.size))) : step.size;
   }
   return null;
 }
 
-/** Each gap, from short to long, tests the step and then sharpens it for the next. */
-function refinedStep(gaps: readonly number[], guess: number, guessError: number, roundingS: number): number | null {
-  let [step, error, total, steps] = [guess, guessError, 0, 0];
-  for (const gap of gaps) {
-    const count = Math.round(gap / step);
-    if (count * error > step / 2 && steps > 0) break;
-    if (Math.abs(gap - count * step) > Math.min(step / 2, 2 * roundingS + count * error)) return null;
-    total += gap;
-    steps += count;
-    step = total / steps;
-    error = Math.min(error, (2 * roundingS) / count + Math.abs(gap / count - step));
+/** Each span, from short to long, tests the step and sharpens it for the next, for as long as its steps can be counted. */
+function sharpenedStep(spans: Float64Array, guess: number, error: number): { size: number; reach: number } | null {
+  let [size, reach] = [guess, spans[0]];
+  for (const span of spans) {
+    const doubt = error * (1 + span / reach);
+    if (doubt > size / 2 && span > spans[0]) break;
+    const count = Math.round(span / size);
+    if (Math.abs(span - count * size) > doubt) return null;
+    [size, reach] = [span / count, span];
   }
-  return step;
+  return { size, reach };
 }
 
 /** The last decimal place that the times were printed to, judged at their larger end. */

@@ -19,6 +19,7 @@ const NEIGHBOURS = 32;
 /** The pulses' period, if nearly all are alike. Either edge, or the centre, may be the one that keeps time. */
 function typicalPeriodS({ edgesS }: EdgeTrace): number | null {
   const count = (Math.min(edgesS.length, SURVEYED_EDGES) - 1) >> 1;
+  if (count < 1) return null;
   const periodsBy = (side: number): Float64Array =>
     tabulate(count - side, (i) => edgesS[2 * i + side + 2] - edgesS[2 * i + side]);
   const even = periodsBy(0);
@@ -32,7 +33,7 @@ function typicalPeriodS({ edgesS }: EdgeTrace): number | null {
     if (usual.length >= 0.85 * periods.length && strays <= 0.04 * usual.length && strays < least)
       [best, least] = [typical, strays];
   }
-  return count > 0 ? best : null;
+  return best;
 }
 
 /** Runs far longer than those around them. */

@@ -20,6 +20,8 @@ export interface TimedEdges extends EdgeTrace {
 }
 
 const SURVEYED = 1 << 16;
+/** In samples. A scope lets a little of an edge's spectrum alias, so even a slow edge is not placed exactly. */
+const LEAST_WINDOW = 0.004;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 /** A sorted selection of the samples, taken at a stride that no period can lock to. */
@@ -134,10 +136,13 @@ export function findEdges({ samples, rateHz }: AnalogChannel, rails: Rails): Tim
     return (first - 0.5 + share) / rateHz;
   });
   for (let i = 1; i < edgesS.length; i++) edgesS[i] = Math.max(edgesS[i], edgesS[i - 1] + 1e-3 / rateHz);
+  // An edge that an end of the record cuts through cannot be placed.
+  const first = places[0] < reach ? 1 : 0;
+  const end = places.length - (places[places.length - 1] > samples.length - 1 - reach ? 1 : 0);
   return {
-    startsHigh,
-    edgesS,
-    windowS: Math.max(0, 1 - riseSamples) / rateHz,
+    startsHigh: startsHigh === (first === 0),
+    edgesS: edgesS.subarray(first, end),
+    windowS: Math.max(LEAST_WINDOW, 1 - riseSamples) / rateHz,
     noiseS: (rails.noise * Math.sqrt(summed / Math.max(1, places.length))) / rateHz,
   };
 }

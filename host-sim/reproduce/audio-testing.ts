@@ -18,15 +18,15 @@ import { findRoot } from "../math/scalar-search.js";
 import { powerDb } from "../math/special.js";
 import { tabulate } from "../math/vector.js";
 import type { Case, Check } from "./case.js";
+import { near } from "./near.js";
 
 const RATE_HZ = 44_100;
 const { narrow, wide } = NOTCH_RADII;
 const [measure, search] = [notchLoop("measure"), notchLoop("search")];
 const radiansOf = (hz: number): number => (2 * Math.PI * hz) / RATE_HZ;
 
-function row(name: string, published: number | null, expected: number, got: number, tolerance: number): Check {
-  return { case: name, published, expected, got, tolerance };
-}
+const row = (name: string, published: number | null, expected: number, got: number, tolerance: number): Check =>
+  near(name, expected, got, tolerance, { published });
 
 /** The raw reading over the last of ten seconds of a signal that repeats every second, or of all ten as given. */
 function rawReadingDb(signal: Float64Array, startHz: number, radius: number): number {

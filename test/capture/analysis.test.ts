@@ -93,6 +93,13 @@ describe.each([
     }
   });
 
+  test("matches wherever the capture starts and ends about a pause", () => {
+    for (const [i, skipBits] of [LENGTH - 3, LENGTH - 11, LENGTH - 150, LENGTH - 1400].entries()) {
+      const passes = (2 * LENGTH - skipBits + 45 * i) / LENGTH;
+      expect(check(seen({ pauseS, skipBits, passes, idle: i % 2 }), burst).against).toMatchObject({ matches: true });
+    }
+  });
+
   test.each([
     ["bit-rate", { ppm: -8000 }],
     ["bit-rate", { ppm: 600 }],
@@ -121,7 +128,8 @@ describe.each([
     });
     expect(check(filtered({ ppm: -1e5 }), gapless).against?.cause).toBe("bit-rate");
     const paused = filtered({ pauseS: [2e-3, 3e-3] });
-    expect([check(paused, burst).against?.cause, check(paused, gapless).against?.cause]).toEqual([null, "write-gaps"]);
+    expect(check(paused, burst).against?.matches).toBe(true);
+    expect(check(paused, gapless).against).toMatchObject({ matches: false, cause: "write-gaps" });
   });
 
   test("finds the clock, jitter, mismatch and pauses with no design", () => {
@@ -192,6 +200,15 @@ test("the floor of the sample rate or the bit depth is reported when it is what 
     ).summary;
   expect(eightBits(0)).toMatchObject({ trace: "analog", limitedByCapture: true, floorDb: expect.closeTo(49.92, 1) });
   expect(eightBits(0.03).limitedByCapture).toBe(false);
+});
+
+test.each([0, 1, 2, 5])("a channel with %s edges gives a reason, and is not the design", (count) => {
+  const capture = logicCapture(
+    { startsHigh: false, edges: [1e-3, 2e-3, 4e-3, 5e-3, 9e-3].slice(0, count), durationS: 0.01, pauses: [] },
+    1e6,
+  );
+  expect(analyzeCapture(capture).summary).toMatchObject({ sinadDb: null, reason: expect.any(String) });
+  expect(check(capture, designOf(modulatorBits(0), null)).against?.cause).toBe(count < 3 ? "no-signal" : "undecided");
 });
 
 test("a sine with three samples a cycle is not taken for a pin", () => {

@@ -120,6 +120,10 @@ test("a file with no time base asks for the rate, and one with its own refuses a
   expect(() => parse("3,5\n1,7\n2,9\n1,4\n", 8000)).toThrow(/line 1.*decimal comma/);
 });
 
+test("one decimal comma among whole numbers settles the mark", () => {
+  expect(parse("t;v\n0;0,5\n1;470\n2;950\n3;1400\n4;1390\n5;7\n", 1).channels).toMatchObject([{ samples: { 0: 0.5 } }]);
+});
+
 test("faults name their line", () => {
   const withLine = (line: number, text: string) =>
     plain
@@ -168,6 +172,17 @@ test.each(LOGIC)("reads and streams edges: %s", (name, content) => {
   const { startS } = streamLogic(join(folder, name), () => (channel, timeS) => channel === 0 && times.push(timeS));
   expect(times.slice(1).map((timeS) => timeS - startS)).toEqual(edgesS);
 });
+
+test.each([24e6, 500e6, 12e6, 3.125e6])(
+  "a transition list printed to nanoseconds shows its clock of %s S/s",
+  (rateHz) => {
+    const lines = Array.from(
+      { length: 2000 },
+      (_, i) => `${(3 + Math.round(97.3 * i + 30 * Math.sin(i / 40)) / rateHz).toFixed(9)},${i % 2}`,
+    );
+    expect(parse(`Time [s],Channel 0\n${lines.join("\n")}`).sampleRateHz).toBe(rateHz);
+  },
+);
 
 test("Saleae Logic 1 lists with a time column each may end at different rows", () => {
   const text =

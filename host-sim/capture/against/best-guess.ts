@@ -77,7 +77,9 @@ export function bestGuess(seen: SeenEdges, waveform: Waveform): ScoredGuess | nu
   if (best.guess && best.cost < 0.1 && Math.abs(best.guess.tickS / designTickS - 1) < 1e-3) return best.guess;
 
   const otherTicksS = [slowdown * designTickS, ...(seen.clock ? [1 / seen.clock.rateHz] : [])];
-  for (const tickS of otherTicksS) guesses(pattern, tickS, 0).forEach(consider);
+  // Stretched far enough, a few pulses of any carrier fit.
+  const isPlausible = (tickS: number): boolean => Math.abs(Math.log2(tickS / designTickS)) < 4.5;
+  for (const tickS of otherTicksS.filter(isPlausible)) guesses(pattern, tickS, 0).forEach(consider);
   const gapTicks = 8 * (slowdown - 1);
   for (const gap of new Set([Math.round(2 * gapTicks) / 2, Math.round(gapTicks), gapTicks])) {
     if (gap >= 0.25) guesses(withByteGaps(pattern, gap), designTickS, gap).forEach(consider);

@@ -1,13 +1,15 @@
 /** Checks a two-level capture against a design, edge by edge. */
-import { median, tabulate } from "../../math/vector.js";
+import { tabulate } from "../../math/vector.js";
 import type { EdgeLoop } from "../../signal/waveform.js";
 import { formatQuantity } from "../../support/quantity.js";
+import { isHighAfter } from "../capture.js";
 import type { Gap } from "../timing.js";
 import { bestGuess, type ScoredGuess, type SeenEdges } from "./best-guess.js";
 import { type ClockFit, fitClock } from "./clock-fit.js";
 import { follow, type Pairing } from "./follow.js";
-import { type ExpectedOutput, patternOf, tickOf, writeEndTest } from "./pattern.js";
+import { type ExpectedOutput, idleTicks, patternOf } from "./pattern.js";
 import { CLOCK_TOLERANCE_PPM, NO_SIGNAL, type Verdict, verdict, wrongRateText } from "./verdict.js";
+import { EDGES_AT_A_PAUSE, readUpsets, strayEdges, unpairBesidePauses } from "./wrong-edges.js";
 
 export interface EdgeComparison {
   readonly verdict: Verdict;
@@ -23,72 +25,9 @@ export interface EdgeComparison {
 }
 
 const LEAST_EDGES = 16;
+const EARLY_EDGES = 50;
 const MOST_SEARCHES = 40;
 const MOST_PASSES = 16;
-/** A pin that idles at a level of its own adds a pulse to a pause, or moves the edge at its side. */
-const EDGES_AT_A_PAUSE = 3;
-
-/** Sorts the upsets into pauses and wrong edges. */
-function readUpsets(
-  { trace }: SeenEdges,
-  { pauseTicks }: ExpectedOutput,
-  { pattern, slackS }: ScoredGuess,
-  { upsets, partners }: Pairing,
-  { tickS }: ClockFit,
-): { gaps: Gap[]; unplanned: number; wrongEdges: number } {
-  const { edgesS, windowS } = trace;
-  const endsWrite = pauseTicks === null ? () => false : writeEndTest(pattern, pauseTicks);
-  const gaps: Gap[] = [];
-  let [unplanned, wrongEdges] = [0, 0];
-  for (const { edge, due, extra, missing, delayS } of upsets) {
-    if (delayS === null) {
-      // A pause at either end of the capture leaves too few edges beyond it to place.
-      const isAtEnd = edge === 0 || edge + extra === partners.length;
-      const waits = tabulate(Math.min(extra + 1, 9), (k) => edgesS[edge + k] - edgesS[edge + k - 1] || 0);
-      const isPause = waits.some(
-        (waitS, k) => waitS > 1.2 * tickS * longestRun(pattern.ticks) || (edge === 0 && k === 0 && extra <= 2),
-      );
-      if (!(isAtEnd && extra <= 8 && (isPause || (pauseTicks !== null && extra <= EDGES_AT_A_PAUSE))))
-        wrongEdges += Math.max(1, extra);
-    } else if (delayS > 0) {
-      const waits = tabulate(extra + 1, (k) => edgesS[edge + k] - edgesS[edge + k - 1]);
-      gaps.push({ atS: edgesS[edge - 1 + waits.indexOf(Math.max(...waits))], lengthS: delayS });
-      if (!endsWrite(tickOf(pattern, due - 1) - 1, tickOf(pattern, due + missing) + 1)) unplanned++;
-      wrongEdges += Math.max(0, extra - EDGES_AT_A_PAUSE, missing - EDGES_AT_A_PAUSE);
-    } else {
-      // A pulse shorter than the capture's sample interval may not show.
-      const runsS = tabulate(
-        Math.max(0, missing - 1),
-        (k) => tickS * (tickOf(pattern, due + k + 1) - tickOf(pattern, due + k)),
-      );
-      const unseen = 2 * runsS.filter((runS) => runS < windowS + slackS / 4).length;
-      wrongEdges += Math.max(extra, missing - unseen, delayS < 0 ? 1 : 0);
-    }
-  }
-  return { gaps, unplanned, wrongEdges };
-}
-
-function longestRun(ticks: Float64Array): number {
-  return ticks.reduce((longest, tick, i) => Math.max(longest, i > 0 ? tick - ticks[i - 1] : 0), 0);
-}
-
-/** Edges that kept in step, but lie too far from the clock. A slow wander of the clock is taken out first. */
-function strayEdges({ trace }: SeenEdges, { errorsS, tickS }: ClockFit): number {
-  const errors = errorsS.filter((errorS) => !Number.isNaN(errorS));
-  for (let from = 0; from < errors.length; from += 1024) {
-    const block = errors.subarray(from, errors.length - from < 2048 ? errors.length : from + 1024);
-    const driftS = block.reduce((total, errorS) => total + errorS, 0) / block.length;
-    for (let i = 0; i < block.length; i++) block[i] = Math.abs(block[i] - driftS);
-  }
-  // Jitter is a small part of a tick. Another table moves edges by whole ticks, or not at all.
-  const spreadS = 1.48 * median(errors.subarray(0, 1e5));
-  const jitterS = Math.max(
-    trace.noiseS,
-    spreadS < 0.3 * tickS ? Math.sqrt(Math.max(0, spreadS ** 2 - 0.14 * trace.windowS ** 2)) : 0,
-  );
-  const limitS = Math.max(0.5 * tickS, 0.65 * trace.windowS + 0.2 * tickS + 6 * jitterS);
-  return errors.reduce((count, errorS) => count + Number(errorS > limitS), 0);
-}
 
 /** Each run of partners that spans the whole table, as a loop with the errors that were captured. */
 function wholePasses(
@@ -104,7 +43,7 @@ function wholePasses(
     if (partners[i] < 0) continue;
     if (first < 0 || restarts.has(i)) first = i;
     // The edge at a table's seam is implied, and need not be in a capture of one burst.
-    if (partners[i] - partners[first] < ticks.length - (i === partners.length - 1 ? 1 + EDGES_AT_A_PAUSE : 1)) continue;
+    if (partners[i] - partners[first] < ticks.length - (i >= partners.length - 2 ? 1 + EDGES_AT_A_PAUSE : 1)) continue;
     const timesS = ticks.map((tick, index) => tick * tickS + lateS(index));
     for (let k = first; k <= i; k++) {
       if (partners[k] >= 0 && partners[k] - partners[first] < ticks.length)
@@ -131,7 +70,7 @@ function unrecognised({ trace }: SeenEdges, { waveform }: ExpectedOutput, wrongE
   return verdict("another-table", explanation, { wrongEdges, comparedEdges: trace.edgesS.length });
 }
 
-export function compareEdges(seen: SeenEdges, expected: ExpectedOutput): EdgeComparison {
+function compareWhole(seen: SeenEdges, expected: ExpectedOutput): EdgeComparison {
   const { trace } = seen;
   const { waveform } = expected;
   const count = trace.edgesS.length;
@@ -152,6 +91,7 @@ export function compareEdges(seen: SeenEdges, expected: ExpectedOutput): EdgeCom
   const guess = bestGuess(seen, waveform);
   if (!guess) return { verdict: unrecognised(seen, expected, count) };
   const pairing = follow(trace, guess, Infinity, MOST_SEARCHES);
+  if (expected.pauseTicks) unpairBesidePauses(pairing);
   const fit = fitClock(trace, guess.pattern, pairing, guess.tickS);
   const { gaps, unplanned, wrongEdges: upsetEdges } = readUpsets(seen, expected, guess, pairing, fit);
   const wrongEdges = upsetEdges + strayEdges(seen, fit);
@@ -202,4 +142,21 @@ export function compareEdges(seen: SeenEdges, expected: ExpectedOutput): EdgeCom
     result.matches || (result.cause === "bit-rate" && wrongEdges === 0) ? wholePasses(guess, pairing, fit) : [];
   const mismatchS = guess.inverted ? -fit.mismatchS : fit.mismatchS;
   return { verdict: result, aligned: { bitRateHz: 1 / fit.tickS, jitterS: fit.rmsS, mismatchS, gaps, passes } };
+}
+
+export function compareEdges(seen: SeenEdges, expected: ExpectedOutput): EdgeComparison {
+  const whole = compareWhole(seen, expected);
+  if (whole.verdict.matches || expected.pauseTicks === null) return whole;
+  // The few edges before an early pause can be too few to place, and can mislead the search. Try without them.
+  const { trace } = seen;
+  const longestS = idleTicks(patternOf(expected.waveform)) / expected.waveform.tickRateHz;
+  const first = trace.edgesS.subarray(0, EARLY_EDGES).findIndex((timeS, i) => timeS - trace.edgesS[i - 1] > longestS);
+  if (first < 0) return whole;
+  const rest = compareWhole(
+    { ...seen, trace: { ...trace, startsHigh: isHighAfter(trace, first - 1), edgesS: trace.edgesS.subarray(first) } },
+    expected,
+  );
+  if (!(rest.verdict.matches && rest.aligned)) return whole;
+  const pause = { atS: trace.edgesS[first - 1], lengthS: trace.edgesS[first] - trace.edgesS[first - 1] };
+  return { ...rest, aligned: { ...rest.aligned, gaps: [pause, ...rest.aligned.gaps] } };
 }

@@ -91,6 +91,17 @@ function byBriefFit(samples: Float64Array, rateHz: number, expected: ExpectedOut
   );
 }
 
+/** A kink in every cycle of a steady tone is distortion: pauses that frequent would leave no steady tone. */
+function truePauses(record: Baseband, { tonesHz, bandHz }: ExpectedOutput): ReturnType<typeof findPauses> {
+  const none = { gaps: [], stretches: [] };
+  if (tonesHz.length > MOST_CANCELLED_TONES) return none;
+  const found = findPauses(record, tonesHz, bandHz);
+  const isFrequent = found.gaps.length > (0.2 * tonesHz[0] * record.samples.length) / record.rateHz;
+  return isFrequent && (measureRecord(record.samples, record.rateHz, { bandHz }).figures.sinadDb ?? 0) > 18
+    ? none
+    : found;
+}
+
 export function compareFiltered(
   { samples, rateHz }: AnalogChannel,
   expected: ExpectedOutput,
@@ -113,8 +124,7 @@ export function compareFiltered(
   if (tonesHz.length === 0 || (tonesHz.length > MOST_CANCELLED_TONES && pauseTicks !== null)) {
     return { verdict: byShape(smooth, expected), gaps: [], longest: whole };
   }
-  const { gaps, stretches } =
-    tonesHz.length <= MOST_CANCELLED_TONES ? findPauses(smooth, tonesHz, bandHz) : { gaps: [], stretches: [] };
+  const { gaps, stretches } = truePauses(smooth, expected);
   const calm = stretches.length > 0 ? stretches.reduce((a, b) => (b.toS - b.fromS > a.toS - a.fromS ? b : a)) : whole;
   if (
     pauseTicks &&

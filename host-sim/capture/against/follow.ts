@@ -1,7 +1,7 @@
 /** Pairs a capture's edges with a pattern's, from an unknown start and across pauses, lost pulses and glitches. */
 import { median, tabulate } from "../../math/vector.js";
 import { type EdgeTrace, isHighAfter } from "../capture.js";
-import { type Pattern, tickOf } from "./pattern.js";
+import { idleTicks, type Pattern, tickOf } from "./pattern.js";
 
 /** A guess at what is being played. */
 export interface Guess {
@@ -76,10 +76,13 @@ export function locate(trace: EdgeTrace, edge: number, guess: Guess): { index: n
     shortlist = shortlist.sort(byCost).slice(0, SHORTLIST);
     limit = shortlist[SHORTLIST - 1].cost;
   }
-  // Neighbouring pulses of a slow tone look alike for a long while.
+  // Neighbouring pulses of a slow tone look alike for a long while. A pause ends the look, since it may add edges.
+  const idleS = guess.tickS * idleTicks(guess.pattern);
+  let look = 0;
+  while (look < LONG_LOOK && edgesS[edge + runs + look + 1] - edgesS[edge + runs + look] < idleS) look++;
   let [best, least]: [(typeof shortlist)[number] | null, number] = [null, Infinity];
   for (const entry of shortlist.sort(byCost)) {
-    const cost = entry.cost + misfit(edgesS, edge + runs, guess, entry.index + runs, LONG_LOOK, least);
+    const cost = entry.cost + misfit(edgesS, edge + runs, guess, entry.index + runs, look, least);
     if (cost < least) [best, least] = [entry, cost];
   }
   return best && { index: best.index, cost: best.cost / runs };

@@ -39,6 +39,11 @@ export function tickOf({ ticks, lengthTicks }: Pattern, index: number): number {
   return loops * lengthTicks + ticks[index - loops * ticks.length];
 }
 
+/** A run longer than this is none of the pattern's. */
+export function idleTicks(pattern: Pattern): number {
+  return 1.2 * pattern.ticks.reduce((longest, tick, i) => Math.max(longest, tickOf(pattern, i + 1) - tick), 0);
+}
+
 /** The shortest time after which the pattern repeats. A table often holds one period many times over. */
 function repeatTicks(pattern: Pattern): number {
   const { ticks, lengthTicks } = pattern;

@@ -23,16 +23,8 @@ export const CLOCK_TOLERANCE_PPM = 250;
 
 export function verdict(cause: MismatchCause | null, explanation: string, found: Partial<Verdict> = {}): Verdict {
   const matches = cause === "undecided" ? null : cause === null;
-  return {
-    matches,
-    clockErrorPpm: null,
-    wrongEdges: null,
-    comparedEdges: null,
-    inverted: null,
-    ...found,
-    cause,
-    explanation,
-  };
+  const { clockErrorPpm = null, wrongEdges = null, comparedEdges = null, inverted = null } = found;
+  return { matches, cause, explanation, clockErrorPpm, wrongEdges, comparedEdges, inverted };
 }
 
 export const NO_SIGNAL = "The pin hardly moves. Check that the board is running, the probe's pin and --channel.";

@@ -67,6 +67,15 @@ function likeliestDialect(lines: readonly string[]): Dialect {
   return DIALECTS[scores.indexOf(Math.max(...scores))];
 }
 
+/** Where the judged lines hold only whole numbers, the others settle the decimal mark. */
+function withLikeliestMark(dialect: Dialect, lines: readonly string[]): Dialect {
+  if (dialect.delimiter === ",") return dialect;
+  const cells = lines.flatMap((line) => splitCells(line.slice(0, 4000), dialect.delimiter));
+  const shows = (mark: Dialect["decimalMark"]): boolean =>
+    cells.some((cell) => cell.includes(mark) && !Number.isNaN(cellValue(cell, mark)));
+  return shows(",") && !shows(".") ? { ...dialect, decimalMark: "," } : dialect;
+}
+
 /** "0,25" on every line is one column with decimal commas if the heading or the digits show it. */
 function isOneCommaColumn(name: string, lines: readonly string[], judged: readonly string[]): boolean {
   const isPair = (line: string): boolean => /^\s*[+-]?\d+(,\d+)?(e[+-]?\d+)?\s*$/i.test(line);
@@ -91,7 +100,7 @@ export function findLayout(source: ByteSource): Layout {
   const judged = filled.slice(-Math.min(JUDGED_LINES, Math.max(3, Math.ceil(filled.length / 2))));
   const dialect: Dialect = isOneCommaColumn(source.name, lines, judged)
     ? { delimiter: ";", decimalMark: "," }
-    : likeliestDialect(judged);
+    : withLikeliestMark(likeliestDialect(judged), filled);
   const isNumber = (cell: string = ""): boolean => !Number.isNaN(cellValue(cell, dialect.decimalMark));
 
   const counts: number[] = [];

@@ -31,6 +31,8 @@ export interface Table {
 
 /** Lines of text after the last row are a footer, up to this many. */
 const LONGEST_FOOTER = 20;
+const MOST_COLUMNS = 256;
+const LONGEST_LONE_ROW = 200_000;
 /** Scopes write 9.9e37 for a sample that is over range. */
 const OVER_RANGE = 9e37;
 
@@ -42,6 +44,13 @@ export function readTable(path: string, progress?: Progress): Table {
 export function parseTable(source: ByteSource, progress?: Progress): Table {
   const layout = findLayout(source);
   const { notes, labels, places, bytesPerRow } = layout;
+  const requireColumns = (most: number): void => {
+    if (places.length <= most) return;
+    throw new InputError(
+      `${source.name}, line ${layout.firstLine}, holds ${places.length} numbers. Save it with one sample a line.`,
+    );
+  };
+  requireColumns(LONGEST_LONE_ROW);
   const expectedRows = Math.min((1.1 * source.size) / bytesPerRow, CAPTURE_LIMIT_VALUES / places.length);
   const lists = places.map(() => new GrowingList(expectedRows));
   // Rows and lines move in step, so only the places where they part are kept.
@@ -66,6 +75,7 @@ export function parseTable(source: ByteSource, progress?: Progress): Table {
     const values = Float64Array.from(lists, (list) => list.last());
     return { columns: [{ ...readHeading([]), values }], notes, warnings, lineOf: () => lineOf(0) };
   }
+  requireColumns(MOST_COLUMNS);
   const columns = lists.map((list, i) => ({ ...readHeading(labels[i]), values: list.values() }));
   for (const [i, { values }] of columns.entries()) {
     const where = (row: number): string => `${source.name}, line ${lineOf(row)}, column ${layout.places[i] + 1}`;

@@ -73,7 +73,7 @@ export function analyzeFile(file: string, options: AnalyzeFileOptions = {}): Fil
     ...options,
     design,
     bandHz: options.bandHz ?? usual?.bandHz,
-    tonesHz: options.tonesHz ?? (usual?.tonesHz?.length ? usual.tonesHz : undefined),
+    tonesHz: options.tonesHz ?? (usual ? (usual.tonesHz ?? []) : undefined),
   });
 
   const { residual, summary } = analysis;

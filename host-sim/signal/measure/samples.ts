@@ -124,7 +124,7 @@ export function measureRecord(
   const widthHz = bandHz - (options.fromHz ?? 0);
   const durationS = record.length / rateHz;
   const tooShort = (why: string, neededS: number): string =>
-    `The record is too short to judge: its ${formatQuantity(durationS, "s", 3)} ${why}. Capture ${formatQuantity(neededS, "s", 2)} or more.`;
+    `The record is too short to judge: it ${why}. Capture ${formatQuantity(neededS, "s", 2)} or more.`;
   if (!(widthHz > 0)) return unmeasured("The band lies above half the sample rate. Sample faster.");
   const narrow = tooShort(
     `cannot resolve the noise in a band of ${formatQuantity(widthHz, "Hz")}`,
@@ -156,8 +156,8 @@ export function measureRecord(
   if (cycles < leastCycles) {
     const isPlain = cycles > 0.75 && (figures.sinadDb ?? 0) > 20;
     const held = isPlain
-      ? `hold ${cycles.toFixed(1)} cycles of ${formatQuantity(slowestHz, "Hz")}`
-      : "hold too few cycles of the strongest tone";
+      ? `holds ${cycles.toFixed(1)} cycles of ${formatQuantity(slowestHz, "Hz")}`
+      : "holds too few cycles of the strongest tone";
     return without(tooShort(held, (4 * leastCycles * durationS) / Math.max(1, cycles)), isPlain);
   }
   const centre = Math.round((figures.toneHz ?? 0) / spectrum.binHz);
