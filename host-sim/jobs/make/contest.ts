@@ -6,6 +6,7 @@ import { CONTENDERS, findPinMethod } from "../../pin/methods/methods.js";
 import { deltaSigma, PUBLISHED_ONE_BIT } from "../../pin/methods/one-bit.js";
 import { stereoMultiplex } from "../../pin/methods/stereo.js";
 import { type Prediction, predict } from "../../pin/predict.js";
+import { OverloadError } from "../../pwm/pulses.js";
 import { InputError } from "../../support/errors.js";
 import { toneBandHz } from "./default-band.js";
 import type { Job, MakeOptions } from "./design.js";
@@ -107,7 +108,9 @@ export async function runContest(job: Job, limits: TableLimits): Promise<Entry[]
     shortlist(all, method, oneBitRateHz).map((layout) => ({ method, layout })),
   );
   for (const { method, layout } of trials) await enter(method, layout, trials.length === 1);
-  if (entries.length === 0) throw refusals[0];
+  // A level too high for PWM leaves only the crudest one-bit streams, which nobody should get unasked.
+  const tooLoud = refusals[0] instanceof OverloadError && !entries.some(({ method }) => method.family === "pwm");
+  if (entries.length === 0 || tooLoud) throw refusals[0];
   if (trials.length === 1) return entries;
 
   const oneBit = entries.find(({ method }) => method === deltaSigma);

@@ -5,6 +5,7 @@ import { asDuty, lastLineOf, type PeriodicSignal, periodicDelayed } from "../../
 import { waveformFromPulses } from "../../signal/waveform.js";
 import { InputError } from "../../support/errors.js";
 import { formatQuantity } from "../../support/quantity.js";
+import { TONE_TOLERANCE } from "../fit-tones.js";
 import type { Table, TableRequest } from "./method.js";
 
 /** Past this many pulses in a period of the band's edge, more edges bring more of the pin's faults and little else. */
@@ -12,8 +13,13 @@ const MOST_PULSES_A_BAND_PERIOD = 25;
 /** The narrowest pulse needs this much room beyond the shortest run, or the search cannot move its edges. */
 const SPARE_TICKS = 0.8;
 
+/** The lines to keep clean. One that the shift of the tones has moved just past the band still counts. */
 export function bandLines({ target, lengthTicks, tickRateHz }: TableRequest): number {
-  return Math.max(1, lastLineOf(target.signal), binAtOrBelow(target.bandHz, tickRateHz / lengthTicks));
+  return Math.max(
+    1,
+    lastLineOf(target.signal),
+    binAtOrBelow(target.bandHz * (1 + TONE_TOLERANCE), tickRateHz / lengthTicks),
+  );
 }
 
 /** Pulse counts to try, the likeliest first: the one that --carrier sets, or a spread up to the most that fit. */
