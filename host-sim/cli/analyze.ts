@@ -34,12 +34,12 @@ export function register(command: Command): void {
     .argument("<file>", "a scope's CSV, a Saleae export, a sigrok session, VCD, WAV or DSF")
     .option("--channel <name>", "a name, or a number from 1 (default: the likeliest)")
     .option(
-      "--band <hz>",
+      "--band <Hz>",
       "measure up to here (default: the design's band, or what the capture carries)",
       positive("Hz"),
     )
     .option("--tones <hz,...>", "the wanted tones (default: the design's, or the strongest)", listOf(positive("Hz")))
-    .option("--rate <hz>", "the sample rate of a file with no time base", positive("Hz"))
+    .option("--rate <Hz>", "the sample rate of a file with no time base", positive("Hz"))
     .option("--against <dir>", "check the capture against this design; exit 1 if it is not that design")
     .addOption(
       new Option("--trace <kind>", "what an analog channel shows (default: judged from it)").choices([
@@ -56,7 +56,7 @@ export function register(command: Command): void {
       new Option("--notch <width>", "the notch's width (default: narrower than either)").choices(["narrow", "wide"]),
     )
     .option("--residual <file.wav>", "save what the notch meter leaves")
-    .option("--out <file.html>", "write a report")
+    .option("--out <report.html>", "write a report")
     .action(async (file: string, flags: Flags) => {
       const {
         band: bandHz,

@@ -36,7 +36,7 @@ export function addConverterFlags(command: Command): Command {
     .option("--mixing <rows>", "one row of gains for each encoder, like 1,0/0,1/1,1", matrix)
     .optionsGroup("Clocked converters:")
     .option("--design <file>", "a file from `design beta` or `design cbadc`")
-    .option("--bit-rate <hz>", "beta: the bits a second", positive("bit/s"))
+    .option("--bit-rate <rate>", "beta: the bits a second", positive("bit/s"))
     .option(
       "--pairs <count>",
       "beta: the pairs of words, of x and 1 - x, that come first and reveal the gain",

@@ -70,8 +70,8 @@ export function register(command: Command): void {
         "for edge times: direct (the default), toeplitz or pocs; for cbadc: two-pass (the default) or fir",
       ).choices(CONVERTER_DECODERS),
     )
-    .option("--band <hz>", "the signal's band; a capture of a time encoder needs it", positive("Hz"))
-    .option("--rate <hz>", "the output's sample rate (default: the file's, or 2.4 times the band)", positive("Hz"))
+    .option("--band <Hz>", "the signal's band; a capture of a time encoder needs it", positive("Hz"))
+    .option("--rate <Hz>", "the output's sample rate (default: the file's, or 2.4 times the band)", positive("Hz"))
     .option("--channel <names>", "the channels, by name or from 1, with commas (default: those with edges)", repeated)
     .option("--invert", "swap high and low, as for an inverting integrator")
     .option(
@@ -80,11 +80,11 @@ export function register(command: Command): void {
       quantity("s"),
     )
     .option("--duration <time>", "how much to decode", positive("s"))
-    .option("--capture-rate <hz>", "the sample rate of a capture without times", positive("Hz"))
+    .option("--capture-rate <Hz>", "the sample rate of a capture without times", positive("Hz"))
     .option("--original <signal>", "what went in, to print the error; once for each source", repeated)
     .option("--level <level>", "the original's level (default: as it was encoded, or 0.5)", level)
     .option("--delay <time>", "where the original starts on the capture's time axis", quantity("s"))
-    .option("--report <file>", "also write an HTML report with plots");
+    .option("--report <report.html>", "also write an HTML report with plots");
   addConverterFlags(command)
     .option("--clock <channel>", "read the bits at this channel's rising edges")
     .optionsGroup("Decoders of edge times:")

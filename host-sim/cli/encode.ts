@@ -72,7 +72,7 @@ export function register(command: Command): void {
       ),
     )
     .option(
-      "--band <hz>",
+      "--band <Hz>",
       "the signal's band (default: 20k for audio tones; half a recording's rate, up to 22.05k)",
       positive("Hz"),
     )
@@ -84,7 +84,7 @@ export function register(command: Command): void {
     )
     .option("--start <time>", "where to start in a recording", nonNegative("s"))
     .option("--channel <name>", "a recording's channel, by name or from 1")
-    .option("--rate <hz>", "the sample rate of a table without times", positive("Hz"));
+    .option("--rate <Hz>", "the sample rate of a table without times", positive("Hz"));
   addConverterFlags(command)
     .option(
       "--flake <amount>",

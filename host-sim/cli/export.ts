@@ -40,7 +40,7 @@ export function register(command: Command): void {
       integer(1),
     )
     .option("--rate <Hz>", "wav: the sample rate (default: 48k, or more for a wider band)", positive("Hz"))
-    .option("--filter <parts>", `wav: ${FILTER_FORMS} (default: the design's)`, parsedBy(parseOutputFilter))
+    .option("--filter <filter>", `wav: ${FILTER_FORMS} (default: the design's)`, parsedBy(parseOutputFilter))
     .option("--name <prefix>", "c: the start of every identifier (default: pinwave)")
     .addHelpText("after", `\nFormats:\n${formats.join("\n")}`)
     .action(run);

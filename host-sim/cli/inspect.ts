@@ -52,7 +52,7 @@ async function run(file: string, flags: Flags): Promise<void> {
 export function register(command: Command): void {
   command
     .argument("<design.json>", "a modulator from `pinwave design ntf`")
-    .option("--out <file.html>", "write a report with plots")
+    .option("--out <report.html>", "write a report with plots")
     .optionsGroup("Limit cycles (two levels only):")
     .option("--pattern <bits>", "test whether this pattern can persist, such as 1100 or ++--")
     .option("--census <period>", "count the cycles of every period up to this, at most 32 (default 16)", integer(2))

@@ -139,7 +139,7 @@ export function register(command: Command): void {
     .option("--second <signal>", "the other channel of --method stereo: a named signal, or a channel of the file")
     .option("--mismatch <time>", "how much later the pin rises than it falls (default: 1ns)", quantity("s"))
     .option("--jitter <time>", "rms jitter of each edge (default: 0)", nonNegative("s"))
-    .option("--filter <parts>", `predict behind ${FILTER_FORMS}`, parsedBy(parseOutputFilter))
+    .option("--filter <filter>", `predict behind ${FILTER_FORMS}`, parsedBy(parseOutputFilter))
     .option("--seed <number>", "for searches that draw random numbers (default: 1)", seed)
     .option("--channel <name>", "a file's channel, by name or number from 1")
     .option("--rate <Hz>", "the sample rate of a CSV file with no time column", positive("Hz"))

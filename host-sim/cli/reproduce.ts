@@ -1,9 +1,10 @@
 import type { Command } from "commander";
 import { type Reproduced, reproduce } from "../reproduce/run.js";
+import { brief } from "../support/quantity.js";
 import { examples } from "./options.js";
 import { type CommonFlags, columns, printResult, withProgress } from "./output.js";
 
-const short = (value: number | null): string => (value === null ? "–" : `${Number(value.toPrecision(7))}`);
+const short = (value: number | null): string => brief(value, 7);
 
 function methodLines(method: string, rows: readonly Reproduced[]): string[] {
   const reasons = [...new Set(rows.flatMap((row) => row.disagreement ?? []))];
@@ -12,7 +13,7 @@ function methodLines(method: string, rows: readonly Reproduced[]): string[] {
     short(row.published),
     `${{ "at-most": "≤ ", "at-least": "≥ ", both: "" }[row.bound ?? "both"]}${short(row.expected)}`,
     short(row.got),
-    `${Number(row.tolerance.toPrecision(2))}`,
+    brief(row.tolerance, 2),
     `${row.ok ? "ok" : "FAILED"}${row.disagreement ? `, differs from the paper [${reasons.indexOf(row.disagreement) + 1}]` : ""}`,
   ]);
   const table = columns([["case", "published", "expected", "computed", "tolerance", ""], ...cells], "  ");

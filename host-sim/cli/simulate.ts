@@ -30,24 +30,28 @@ export function register(command: Command): void {
   command
     .argument("<dir>", "a folder from `pinwave make`")
     .option("--out <file>", "a scope's .csv or .wav, or a logic analyser's .vcd", "capture.csv")
-    .option("--rate <hz>", "the sample rate (default: enough for the design)", positive("Hz"))
-    .option("--duration <s>", "the capture's length (default: about two passes of the table)", positive("s"))
-    .option("--start <s>", "where in the playing the capture starts (default: drawn from the seed)", nonNegative("s"))
+    .option("--rate <Hz>", "the sample rate (default: enough for the design)", positive("Hz"))
+    .option("--duration <time>", "the capture's length (default: about two passes of the table)", positive("s"))
+    .option(
+      "--start <time>",
+      "where in the playing the capture starts (default: drawn from the seed)",
+      nonNegative("s"),
+    )
     .option("--bits <n>", "the scope's bit depth (default: 8)", integer(2, 24))
     .option("--noise <v>", "the scope's r.m.s. noise, in volts (default: 0)", nonNegative("V"))
-    .option("--bandwidth <hz>", "the scope's bandwidth (default: a fifth of the sample rate)", positive("Hz"))
+    .option("--bandwidth <Hz>", "the scope's bandwidth (default: a fifth of the sample rate)", positive("Hz"))
     .option(
       "--filter <filter>",
       `probe behind ${FILTER_FORMS}, or none (default: the design's)`,
       parsedBy((text) => (text === "none" ? text : parseOutputFilter(text))),
     )
-    .option("--mismatch <s>", "how much later rising edges come (default: the design's)", quantity("s"))
-    .option("--jitter <s>", "the r.m.s. error of each edge (default: the design's)", nonNegative("s"))
+    .option("--mismatch <time>", "how much later rising edges come (default: the design's)", quantity("s"))
+    .option("--jitter <time>", "the r.m.s. error of each edge (default: the design's)", nonNegative("s"))
     .option("--clock-error <ppm>", "how fast the board's clock runs (default: 0)", quantity("ppm"))
-    .option("--pause <s>", "the pause between writes (default: the design's)", nonNegative("s"))
+    .option("--pause <time>", "the pause between writes (default: the design's)", nonNegative("s"))
     .option("--byte-gap <bits>", "a gap after every byte, as in SPI mode 0", nonNegative())
     .option("--invert", "turn the trace upside down")
-    .option("--seed <n>", "for the start, the noise and the jitter (default: 1)", seed)
+    .option("--seed <number>", "for the start, the noise and the jitter (default: 1)", seed)
     .action(async (dir: string, flags: Flags) => {
       const options = {
         ...flags,

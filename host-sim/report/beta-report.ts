@@ -1,9 +1,10 @@
 /** A beta converter's design, for the terminal and as a page. */
+
 import type { BetaAssessment } from "../adc/negative-beta/assessment.js";
 import { betaErrorStatistics } from "../adc/negative-beta/statistics.js";
 import { amplitudeDb } from "../math/special.js";
 import { linspace } from "../math/vector.js";
-import { brief } from "./control-figures.js";
+import { brief } from "../support/quantity.js";
 import type { Line } from "./decode-report.js";
 import { facts, figures, paragraph, section, table, warnings } from "./html.js";
 import { page } from "./page.js";

@@ -1,12 +1,12 @@
 /** A control-bounded converter's design, for the terminal and as a page. */
+
 import type { ControlBoundedAssessment } from "../adc/control-bounded/assessment.js";
 import { analogGain } from "../adc/control-bounded/transfer.js";
 import type { MismatchStudy, SizedFir } from "../adc/control-bounded/trials.js";
 import { amplitudeDb, powerDb } from "../math/special.js";
 import { logspace, tabulate } from "../math/vector.js";
 import { windowedSpectrum } from "../signal/measure/spectrum.js";
-import { formatDb, formatQuantity } from "../support/quantity.js";
-import { brief } from "./control-figures.js";
+import { brief, formatDb, formatHz } from "../support/quantity.js";
 import { type Line, lineIf } from "./decode-report.js";
 import { facts, figures, type Html, paragraph, section, warnings } from "./html.js";
 import { page } from "./page.js";
@@ -14,7 +14,6 @@ import { plot, spectrumSeries } from "./plot.js";
 
 const STRUCTURES = { chain: "Integrator chain", hadamard: "Hadamard converter", custom: "Converter" };
 const CONTROLS = { icc: "the chain's control", dc: "diagonal control", cc: "combined control" };
-const hertz = (hz: number): string => formatQuantity(hz, "Hz");
 
 const titleOf = ({ structure, control, system }: ControlBoundedAssessment): string =>
   `${STRUCTURES[structure]} of order ${system.a.length}${control ? `, with ${CONTROLS[control]}` : ""}`;
@@ -34,10 +33,13 @@ export function controlBoundedLines(design: ControlBoundedAssessment): Line[] {
   const { system, fir, mismatch } = design;
   return [
     ["Circuit", titleOf(design)],
-    ["Clock", `${hertz(system.clockHz)}: a band of ${hertz(design.bandHz)}, oversampled ${brief(design.osr)} times`],
+    [
+      "Clock",
+      `${formatHz(system.clockHz)}: a band of ${formatHz(design.bandHz)}, oversampled ${brief(design.osr)} times`,
+    ],
     [
       "Estimator",
-      `eta ${brief(design.eta, 6)}${design.halfGainHz ? `; the signal's gain is -6 dB at ${hertz(design.halfGainHz)}` : ""}`,
+      `eta ${brief(design.eta, 6)}${design.halfGainHz ? `; the signal's gain is -6 dB at ${formatHz(design.halfGainHz)}` : ""}`,
     ],
     [
       "Bounded states",
@@ -47,7 +49,7 @@ export function controlBoundedLines(design: ControlBoundedAssessment): Line[] {
     ...lineIf(
       "SNR, simulated",
       design.snrDb,
-      (db) => `${formatDb(db)} for a full-scale tone at ${hertz(design.toneHz)}`,
+      (db) => `${formatDb(db)} for a full-scale tone at ${formatHz(design.toneHz)}`,
     ),
     ...(fir ? tapLines(fir) : []),
     ...(mismatch ? [mismatchLine(mismatch)] : []),
@@ -103,7 +105,7 @@ export function controlBoundedReport(design: ControlBoundedAssessment, estimate:
     figures([
       ["SNR, simulated", formatDb(design.snrDb)],
       ["SNR, predicted", formatDb(design.predictedSnrDb)],
-      ["Band", hertz(bandHz)],
+      ["Band", formatHz(bandHz)],
       ["Tap width", fir ? `${fir.wordBits} bits` : "–"],
     ]),
     section(

@@ -1,15 +1,14 @@
 /** The figures of the control designs as labelled text, for the terminal and the reports alike. */
+
 import type { CtLoopFigures } from "../control/ct-loop/analysis.js";
 import type { CtLoop } from "../control/ct-loop/model.js";
 import type { PlantQuantizer } from "../control/linear/guarantee.js";
 import type { LoopAssessment } from "../control/nonlinear/assess.js";
 import { ntfOrder } from "../modulator/modulator.js";
-import { formatDb, formatQuantity } from "../support/quantity.js";
+import { brief, formatDb, formatQuantity } from "../support/quantity.js";
 
 type Line = readonly [label: string, value: string];
 
-export const brief = (value: number | null, digits: number = 4): string =>
-  value === null || Number.isNaN(value) ? "–" : String(Number(value.toPrecision(digits)));
 const span = (range: readonly number[]): string => `${brief(range[0])} to ${brief(range[range.length - 1])}`;
 
 export function ctLoopLines(loop: CtLoop, figures: CtLoopFigures, rateHz: number | null): Line[] {

@@ -51,3 +51,11 @@ export function formatQuantity(value: number, unit: string, digits: number = 4):
 export function formatDb(value: number | null): string {
   return value === null || Number.isNaN(value) ? "–" : `${value.toFixed(1)} dB`;
 }
+
+/** A frequency with its prefix and unit. */
+export const formatHz = (value: number, digits?: number): string => formatQuantity(value, "Hz", digits);
+
+/** A plain number to at most `digits` significant digits, or a dash where there is none. */
+export function brief(value: number | null, digits: number = 4): string {
+  return value === null || Number.isNaN(value) ? "–" : String(Number(value.toPrecision(digits)));
+}

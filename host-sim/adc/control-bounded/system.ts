@@ -1,7 +1,9 @@
 /** The analog side of a control-bounded converter (Malmberg, Wilckens and Loeliger 2021, sections 4 and 6). */
+
 import { blocks, identity, type Matrix, matMul, matrixOf, matScale, transpose } from "../../math/matrix.js";
 import { sumAbs } from "../../math/vector.js";
 import { InputError, requireFinite, requireInteger, requirePositive, requireRange } from "../../support/errors.js";
+import { brief } from "../../support/quantity.js";
 
 /** x' = a x + b u + gamma s and y = c x. At each clock tick s becomes sign(decide x), with sign(0) = +1. */
 export interface ControlBoundedSystem {
@@ -150,7 +152,6 @@ export function hadamardConverter(
 }
 
 const verdict = (reasons: readonly string[]): StabilityVerdict => ({ guaranteed: reasons.length === 0, reasons });
-const short = (value: number): number => Number(value.toPrecision(4));
 
 /** Each stage needs kappa >= b and T beta <= b / (kappa + b) (eq. 35 to 39). */
 export function chainStability(options: ChainOptions, bound: number = 1): StabilityVerdict {
@@ -158,9 +159,9 @@ export function chainStability(options: ChainOptions, bound: number = 1): Stabil
   requirePositive("The bound", bound);
   const weights = stageValues("The control weight", controlWeight, order);
   const faults = stageValues("The gain", options.gainPerS, order).map((gain, i) => {
-    if (weights[i] * ROUNDING < bound) return `the control weight ${short(weights[i])} is below the bound ${bound}`;
+    if (weights[i] * ROUNDING < bound) return `the control weight ${brief(weights[i])} is below the bound ${bound}`;
     const most = bound / (weights[i] + bound);
-    return gain / clockHz > most * ROUNDING ? `gain / clock is ${short(gain / clockHz)}, above ${short(most)}` : null;
+    return gain / clockHz > most * ROUNDING ? `gain / clock is ${brief(gain / clockHz)}, above ${brief(most)}` : null;
   });
   const stagesWith = (fault: string): number[] => faults.flatMap((other, i) => (other === fault ? [i + 1] : []));
   return verdict(
@@ -180,9 +181,9 @@ export function diagonalStability(system: ControlBoundedSystem, bound: number = 
     const [drive, rate] = [bound * (sumAbs(row) + sumAbs(b[i])), -gamma[i][i]];
     const swing = (rate + drive) / clockHz;
     if (rate * ROUNDING < drive) {
-      return verdict([`state ${i + 1}: the control rate ${short(rate)} is below the largest drive, ${short(drive)}`]);
+      return verdict([`state ${i + 1}: the control rate ${brief(rate)} is below the largest drive, ${brief(drive)}`]);
     }
-    if (swing > bound * ROUNDING) return verdict([`state ${i + 1}: one tick can move it by ${short(swing)}`]);
+    if (swing > bound * ROUNDING) return verdict([`state ${i + 1}: one tick can move it by ${brief(swing)}`]);
   }
   return verdict([]);
 }

@@ -5,7 +5,7 @@ import { BETA_KIND } from "../../formats/converter-files.js";
 import { betaLines, betaReport, COMPARISON_HEADINGS, comparisonRows } from "../../report/beta-report.js";
 import { examples, integer, level, nonNegative, positive } from "../options.js";
 import { type CommonFlags, columns } from "../output.js";
-import { addOutputFlags, deliverDesign, type OutputFlags, requireOutputs } from "./control-output.js";
+import { addOutputFlags, deliverDesign, type OutputFlags, requireOutputs } from "./design-output.js";
 
 interface Flags extends CommonFlags, OutputFlags {
   readonly method: "beta" | "negative-beta";

@@ -14,7 +14,7 @@ import { share } from "../converter-flags.js";
 import { examples, integer, listOf, nonNegative, positive, seed } from "../options.js";
 import { type CommonFlags, columns, quoted, withProgress } from "../output.js";
 import { refuseFlags } from "../refuse-flags.js";
-import { addOutputFlags, deliverDesign, type OutputFlags } from "./control-output.js";
+import { addOutputFlags, deliverDesign, type OutputFlags } from "./design-output.js";
 
 interface Flags extends CommonFlags, OutputFlags {
   readonly method: "chain" | "hadamard";
@@ -89,9 +89,9 @@ export function register(command: Command): void {
       ]),
     )
     .option("--order <count>", "the integrators (default: 5, or 4 for hadamard)", integer(1, MOST_STATES))
-    .option("--band <hz>", "the signal's band (default: 20k)", positive("Hz"))
+    .option("--band <Hz>", "the signal's band (default: 20k)", positive("Hz"))
     .option("--osr <ratio>", "the clock over twice the band (default: 32)", positive())
-    .option("--bit-rate <hz>", "the clock, in place of --band or --osr", positive("bit/s"))
+    .option("--bit-rate <rate>", "the clock, in place of --band or --osr", positive("bit/s"))
     .option(
       "--gain <per-second>",
       "1/RC, once or for each stage (default: clock / 2.15, or / 2 for hadamard)",

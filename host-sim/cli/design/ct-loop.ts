@@ -11,7 +11,7 @@ import { parseQuantity } from "../../support/quantity.js";
 import { examples, integer, level, listOf, nonNegative, parsedBy, positive, quantity, seed } from "../options.js";
 import { type CommonFlags, columns, withProgress } from "../output.js";
 import { refuseFlags } from "../refuse-flags.js";
-import { addOutputFlags, deliverDesign, type OutputFlags, requireOutputs } from "./control-output.js";
+import { addOutputFlags, deliverDesign, type OutputFlags, requireOutputs } from "./design-output.js";
 
 interface Flags extends CommonFlags, OutputFlags {
   readonly method: "robust" | "reference";

@@ -12,7 +12,7 @@ import { OVERLOAD_FREE_SEARCHES } from "../../shaping/overload-free/design.js";
 import { InputError } from "../../support/errors.js";
 import { examples, integer, level, listOf, nonNegative, parsedBy, positive, quantity } from "../options.js";
 import { type CommonFlags, columns, withProgress } from "../output.js";
-import { addOutputFlags, deliverDesign, type OutputFlags, requireOutputs } from "./control-output.js";
+import { addOutputFlags, deliverDesign, type OutputFlags, requireOutputs } from "./design-output.js";
 
 interface Flags extends CommonFlags, OutputFlags, Omit<NtfRequest, "rateHz" | "bandHz" | "noiseDb"> {
   readonly rate?: number;

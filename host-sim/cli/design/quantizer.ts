@@ -23,7 +23,7 @@ import { InputError } from "../../support/errors.js";
 import { examples, integer, listOf, parsedBy, positive, quantity, seed } from "../options.js";
 import { type CommonFlags, columns, quoted, withProgress } from "../output.js";
 import { refuseFlags } from "../refuse-flags.js";
-import { addOutputFlags, deliverDesign, type OutputFlags, requireOutputs } from "./control-output.js";
+import { addOutputFlags, deliverDesign, type OutputFlags, requireOutputs } from "./design-output.js";
 
 interface Flags extends CommonFlags, OutputFlags {
   readonly numerator?: number[];

@@ -1,4 +1,5 @@
 /** The band, the rate and the filter of a request, from whichever of them it gives. */
+
 import { findBoundary } from "../../math/scalar-search.js";
 import { gainAt } from "../../math/transfer-function.js";
 import { maxAbs } from "../../math/vector.js";
@@ -6,8 +7,8 @@ import { requireBand } from "../../modulator/modulator.js";
 import { discreteErrorFilter, type ErrorFilter, filterPoles, requireErrorFilter } from "../../shaping/error-filter.js";
 import { panelEdges, subdivided } from "../../shaping/error-norms.js";
 import { InputError, requirePositive } from "../../support/errors.js";
-import { formatQuantity } from "../../support/quantity.js";
-import { brief, type MethodContext } from "./method.js";
+import { brief, formatQuantity } from "../../support/quantity.js";
+import type { MethodContext } from "./method.js";
 import { type NtfRequest, refuseSettings } from "./request.js";
 
 const USUAL_OSR = 64;

@@ -1,10 +1,11 @@
 /** A design in words, for the terminal and the report. */
+
 import type { Complex } from "../../math/complex.js";
 import { amplitudeDb } from "../../math/special.js";
 import type { NtfFigures } from "../../modulator/figures.js";
 import { bandEdges, levelRange, type Modulator, type Ntf } from "../../modulator/modulator.js";
-import { formatDb, formatQuantity } from "../../support/quantity.js";
-import { brief, type Fact } from "./method.js";
+import { brief, formatDb, formatQuantity } from "../../support/quantity.js";
+import type { Fact } from "./method.js";
 import type { NtfTrial } from "./trial.js";
 
 const MOST_LISTED = 12;

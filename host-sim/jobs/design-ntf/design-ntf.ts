@@ -1,14 +1,16 @@
 /** `design ntf`: any method's design, tried in simulation, with the coefficients to build it. */
+
 import type { ModulatorDesign } from "../../formats/modulator-file.js";
 import { ntfFigures } from "../../modulator/figures.js";
 import { describeErrorFilter, type ErrorFilter } from "../../shaping/error-filter.js";
 import { InputError, requireRange } from "../../support/errors.js";
 import type { Progress } from "../../support/progress.js";
+import { brief } from "../../support/quantity.js";
 import { requestedBand } from "./band.js";
 import { figureFacts, modulatorFacts, trialFacts } from "./describe.js";
 import { continuousLoop, discreteLoop, integerLoop } from "./loop-structure.js";
 import { requestedLevels } from "./measured-levels.js";
-import { brief, type Fact, type NtfMethod } from "./method.js";
+import type { Fact, NtfMethod } from "./method.js";
 import { findNtfMethod, NTF_METHODS } from "./methods.js";
 import { flagOf, type NtfRequest, type Setting } from "./request.js";
 import { type NtfTrial, tryModulator } from "./trial.js";

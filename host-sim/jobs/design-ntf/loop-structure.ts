@@ -1,12 +1,13 @@
 /** The coefficients to build a design with: a discrete or continuous loop filter, and integers for a board. */
+
 import { realiseContinuous } from "../../modulator/continuous-time.js";
 import { roundToIntegers } from "../../modulator/integer-rounding.js";
 import { levelRange, type Modulator } from "../../modulator/modulator.js";
 import { type Realisation, realiseNtf } from "../../modulator/realisation.js";
 import { scaleStates } from "../../modulator/state-scaling.js";
 import { InputError } from "../../support/errors.js";
-import { formatDb } from "../../support/quantity.js";
-import { brief, briefList, type Fact, type Findings } from "./method.js";
+import { brief, formatDb } from "../../support/quantity.js";
+import { briefList, type Fact, type Findings } from "./method.js";
 import { type NtfRequest, refuseSettings, type Setting } from "./request.js";
 
 export const STRUCTURE_SETTINGS: readonly Setting[] = ["form", "scale", "continuous", "dacPulse"];

@@ -1,7 +1,9 @@
 /** What a method of `design ntf` provides. */
+
 import type { Modulator } from "../../modulator/modulator.js";
 import type { ErrorFilter } from "../../shaping/error-filter.js";
 import type { Progress } from "../../support/progress.js";
+import { brief } from "../../support/quantity.js";
 import type { NtfRequest, Setting } from "./request.js";
 
 export type Fact = readonly [label: string, value: string];
@@ -50,6 +52,4 @@ export interface NtfMethod {
 
 export const LEVEL_SETTINGS: readonly Setting[] = ["levels", "levelsFile", "channel"];
 
-/** A number to four significant digits, or to `digits`. */
-export const brief = (value: number, digits: number = 4): string => String(Number(value.toPrecision(digits)));
 export const briefList = (values: readonly number[]): string => values.map((value) => brief(value)).join(", ");

@@ -1,4 +1,5 @@
 /** The plots of a designed noise shaper. */
+
 import { type Complex, polar } from "../../math/complex.js";
 import { amplitudeDb } from "../../math/special.js";
 import { gainAt } from "../../math/transfer-function.js";
@@ -8,9 +9,8 @@ import { bandEdges, type Ntf, ntfSystem } from "../../modulator/modulator.js";
 import { code, facts, figures, type Html, paragraph, section, warnings } from "../../report/html.js";
 import { page } from "../../report/page.js";
 import { type Axis, plot, type Series, spectrumSeries } from "../../report/plot.js";
-import { formatDb } from "../../support/quantity.js";
+import { brief, formatDb } from "../../support/quantity.js";
 import type { NtfDesign } from "./design-ntf.js";
-import { brief } from "./method.js";
 import { trialSpectrum } from "./trial.js";
 
 function frequencyAxis({ rateHz, modulator }: NtfDesign): Axis {

@@ -1,6 +1,7 @@
 /** An inspection in words, for the terminal and the report alike. */
+
 import type { ImpossibleCycle, PersistentCycle } from "../../stability/cycles/limit-cycle.js";
-import { formatDb } from "../../support/quantity.js";
+import { brief, formatDb } from "../../support/quantity.js";
 import type { InspectedBound } from "./bound.js";
 import type { InspectedCycles, InspectedKick } from "./cycles.js";
 import type { Inspection } from "./inspect.js";
@@ -21,8 +22,6 @@ export const LAW_NAMES = {
 const MOST_ROOTS_LISTED = 12;
 const LONGEST_PATTERN_SHOWN = 64;
 
-export const short = (value: number, digits: number = 4): string => `${Number(value.toPrecision(digits))}`;
-
 const shown = (pattern: string): string =>
   pattern.length > LONGEST_PATTERN_SHOWN ? `${pattern.slice(0, LONGEST_PATTERN_SHOWN)}…` : pattern;
 
@@ -30,17 +29,17 @@ function rootList(roots: Inspection["zeros"]): string {
   const radii = roots.map(([re, im]) => Math.hypot(re, im));
   if (radii.every((radius) => radius === 0)) return roots.length > 0 ? `${roots.length} at the origin` : "none";
   if (roots.length > MOST_ROOTS_LISTED)
-    return `${roots.length}, of radius ${short(Math.min(...radii))} to ${short(Math.max(...radii))}`;
+    return `${roots.length}, of radius ${brief(Math.min(...radii))} to ${brief(Math.max(...radii))}`;
   const part = (value: number): number => Number(value.toFixed(6)) + 0;
   return roots
     .filter(([, im]) => im > -1e-9)
-    .map(([re, im]) => (im > 1e-9 ? `${part(re)} ± ${short(im)}j` : part(re)))
+    .map(([re, im]) => (im > 1e-9 ? `${part(re)} ± ${brief(im)}j` : part(re)))
     .join(", ");
 }
 
 export function describeModulator({ order, levelCount, osr, centre, limiter }: Inspection): string {
-  const band = centre === 0 ? "low-pass" : `band-pass at ${short(centre)} cycles a sample`;
-  return `order ${order}, ${levelCount} levels, ${band}, OSR ${short(osr, 6)}${limiter === null ? "" : `, limiter at ${short(limiter)}`}`;
+  const band = centre === 0 ? "low-pass" : `band-pass at ${brief(centre)} cycles a sample`;
+  return `order ${order}, ${levelCount} levels, ${band}, OSR ${brief(osr, 6)}${limiter === null ? "" : `, limiter at ${brief(limiter)}`}`;
 }
 
 function shaping({ zeros, poles, ntf }: Inspection): Findings {
@@ -49,7 +48,7 @@ function shaping({ zeros, poles, ntf }: Inspection): Findings {
     facts: [
       ["Zeros", rootList(zeros)],
       ["Poles", rootList(poles)],
-      ["Gain", `${short(ntf.peakGain)} at its peak, ${formatDb(ntf.inBandRmsDb)} rms in the band`],
+      ["Gain", `${brief(ntf.peakGain)} at its peak, ${formatDb(ntf.inBandRmsDb)} rms in the band`],
     ],
   };
 }
@@ -66,11 +65,11 @@ function range({ sweep, largestStableInput: { level, levelDb }, ntf, skipped }: 
       ["Peak SNR", skipped.sweep ? `not run. ${skipped.sweep}` : peak],
       [
         "Largest stable input",
-        levelDb === null ? "none" : `${short(level, 3)} of full scale (${short(levelDb, 2)} dB)`,
+        levelDb === null ? "none" : `${brief(level, 3)} of full scale (${brief(levelDb, 2)} dB)`,
       ],
       [
         "Proven free of overload",
-        proven ? `for any input within ±${short(proven)} of mid-scale` : "for no range of inputs",
+        proven ? `for any input within ±${brief(proven)} of mid-scale` : "for no range of inputs",
       ],
     ],
   };
@@ -78,7 +77,7 @@ function range({ sweep, largestStableInput: { level, levelDb }, ntf, skipped }: 
 
 function verdict(cycle: PersistentCycle | ImpossibleCycle): string {
   if (!cycle.persists) return `${shown(cycle.pattern)} cannot persist: ${cycle.reason}`;
-  return `${shown(cycle.pattern)} can persist at input ${short(cycle.input)}, and withstands dither up to ±${short(cycle.ditherThreshold)}`;
+  return `${shown(cycle.pattern)} can persist at input ${brief(cycle.input)}, and withstands dither up to ±${brief(cycle.ditherThreshold)}`;
 }
 
 function fate({
@@ -92,8 +91,8 @@ function fate({
 }: InspectedKick): string {
   const kick = `${size} ${state === null ? "into the loop filter" : `on state ${state}`}`;
   if (endSample === null || lifetimePeriods === null)
-    return `${kick} has not ended it after ${samplesFollowed} samples; it moves the quantizer's input by ${short(largestDeviation, 2)} at most`;
-  return `${kick} ${endedBy === "limiter" ? "drives it into the limiter" : "ends it"} at sample ${endSample}, after ${short(lifetimePeriods)} periods`;
+    return `${kick} has not ended it after ${samplesFollowed} samples; it moves the quantizer's input by ${brief(largestDeviation, 2)} at most`;
+  return `${kick} ${endedBy === "limiter" ? "drives it into the limiter" : "ends it"} at sample ${endSample}, after ${brief(lifetimePeriods)} periods`;
 }
 
 function cycles(
@@ -110,8 +109,8 @@ function cycles(
       .map((cycle, i) => [
         ...(i === 0 ? [`${period}`, `${count}`] : ["", ""]),
         cycle.pattern,
-        short(cycle.input),
-        `±${short(cycle.ditherThreshold)}`,
+        brief(cycle.input),
+        `±${brief(cycle.ditherThreshold)}`,
       ]),
   );
   const facts: [string, string][] = [[`From rest at input ${idleInput}`, locked]];
@@ -137,21 +136,21 @@ function recovery({
   const rows = outcomes.map(({ law, unstableAt, sinadDb, resetRate, recovered }) => [
     LAW_NAMES[law],
     formatDb(sinadDb),
-    resetRate === null ? "–" : `${short(100 * resetRate, 2)}%`,
+    resetRate === null ? "–" : `${brief(100 * resetRate, 2)}%`,
     unstableAt !== null ? `unstable at sample ${unstableAt}` : recovered ? "back to normal" : "still overloaded",
   ]);
   return {
     facts: [
-      ["Test", `a sine at ${short(level, 3)} of full scale for ${overloadSamples} samples, then a quiet one`],
-      ["Reset", `when the quantizer's input passes ±${short(box, 3)}`],
+      ["Test", `a sine at ${brief(level, 3)} of full scale for ${overloadSamples} samples, then a quiet one`],
+      ["Reset", `when the quantizer's input passes ±${brief(box, 3)}`],
     ],
-    table: [["law", `SINAD at OSR ${short(osr)}`, "samples reset", "afterwards"], ...rows],
+    table: [["law", `SINAD at OSR ${brief(osr)}`, "samples reset", "afterwards"], ...rows],
   };
 }
 
 function polynomialText(taps: readonly number[]): string {
   const terms = taps.flatMap((tap, delay) => {
-    const size = delay > 0 && Math.abs(tap) === 1 ? "" : `${short(Math.abs(tap), 6)} `;
+    const size = delay > 0 && Math.abs(tap) === 1 ? "" : `${brief(Math.abs(tap), 6)} `;
     return tap === 0 ? [] : `${tap < 0 ? "-" : "+"} ${size}${delay > 0 ? `z^-${delay}` : ""}`.trim();
   });
   const text = terms.join(" ").replace(/^\+ /, "");
@@ -177,23 +176,23 @@ function bound(found: InspectedBound): Omit<Findings, "title"> {
   const facts: [string, string][] = [
     [
       "Cost",
-      `mean ${cost === "square" ? "q²" : "|q|"}, where q is the error through ${filter}, for the worst input within ±${short(inputRange)}`,
+      `mean ${cost === "square" ? "q²" : "|q|"}, where q is the error through ${filter}, for the worst input within ±${brief(inputRange)}`,
     ],
     [
       "No modulator can beat",
       lowerBound > 0
-        ? `${short(lowerBound)} with these levels (certified on ${grid})`
+        ? `${brief(lowerBound)} with these levels (certified on ${grid})`
         : `0: ${grid} proved no more. Try a finer grid`,
     ],
     [
       "This design",
       worstCase === null
         ? `has no limit: ${worstInput} makes it unstable`
-        : `reaches ${short(worstCase)} on ${worstInput}${times}`,
+        : `reaches ${brief(worstCase)} on ${worstInput}${times}`,
     ],
   ];
-  if (worstCaseAtMost !== null) facts.push(["Its proven ceiling", short(worstCaseAtMost)]);
-  if (hardInputCost !== null && hardInputCost !== worstCase) facts.push(["On the hard input", short(hardInputCost)]);
+  if (worstCaseAtMost !== null) facts.push(["Its proven ceiling", brief(worstCaseAtMost)]);
+  if (hardInputCost !== null && hardInputCost !== worstCase) facts.push(["On the hard input", brief(hardInputCost)]);
   return { facts };
 }
 

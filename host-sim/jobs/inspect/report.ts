@@ -1,4 +1,5 @@
 /** The report of an inspection. */
+
 import { amplitudeDb } from "../../math/special.js";
 import { gainAt } from "../../math/transfer-function.js";
 import { linspace, logspace, tabulate } from "../../math/vector.js";
@@ -20,9 +21,9 @@ import { certificateValue } from "../../stability/bound/hard-input.js";
 import type { ErrorCertificate } from "../../stability/bound/lower-bound.js";
 import { costOf } from "../../stability/bound/problem.js";
 import type { RecoveryComparison } from "../../stability/recovery/comparison.js";
-import { formatDb } from "../../support/quantity.js";
+import { brief, formatDb } from "../../support/quantity.js";
 import type { InspectedCycles } from "./cycles.js";
-import { describeModulator, type Findings, findingsOf, LAW_NAMES, short } from "./findings.js";
+import { describeModulator, type Findings, findingsOf, LAW_NAMES } from "./findings.js";
 import type { Inspection, InspectionTraces } from "./inspect.js";
 
 const SAMPLE = { label: "sample" };
@@ -191,10 +192,10 @@ export function inspectionReport(
     warnings(notes),
     figures([
       ["Peak SNR", formatDb(sweep?.peakSnrDb ?? null)],
-      ["Largest stable input", short(largestStableInput.level, 3)],
-      ["Peak gain", short(ntf.peakGain, 3)],
-      ["Error bound", bound ? short(bound.lowerBound, 3) : "–"],
-      ["Worst case found", !bound ? "–" : bound.worstCase === null ? "unstable" : short(bound.worstCase, 3)],
+      ["Largest stable input", brief(largestStableInput.level, 3)],
+      ["Peak gain", brief(ntf.peakGain, 3)],
+      ["Error bound", bound ? brief(bound.lowerBound, 3) : "–"],
+      ["Worst case found", !bound ? "–" : bound.worstCase === null ? "unstable" : brief(bound.worstCase, 3)],
     ]),
     findingsSection(findings.shaping, null, shapingPlots(modulator, inspection)),
     findingsSection(findings.range, null, sweep && sweepPlot(sweep)),

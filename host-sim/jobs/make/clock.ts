@@ -1,4 +1,5 @@
 /** `clock:FREQUENCY`: a square wave at any frequency, for the players that loop a table. */
+
 import { jitterDensity } from "../../pin/faults.js";
 import { predict } from "../../pin/predict.js";
 import { type Clock, nearestClock, type Pauses } from "../../pin/spi.js";
@@ -7,7 +8,7 @@ import { type ClockPurity, measureClock } from "../../signal/measure/clock-purit
 import { edgeCoefficients } from "../../signal/measure/edge-spectrum.js";
 import { edgeLoop } from "../../signal/waveform.js";
 import { InputError } from "../../support/errors.js";
-import { formatQuantity, parseQuantity } from "../../support/quantity.js";
+import { formatHz, formatQuantity, parseQuantity } from "../../support/quantity.js";
 import type { Job, MakeOptions, Plan, Source } from "./design.js";
 import type { TableLimits } from "./layouts.js";
 
@@ -29,8 +30,6 @@ const MOST_CYCLES = 2 ** 15;
 const LONGEST_S = 10;
 /** A crystal is off by more than this. */
 const TOLERANCE = 1e-5;
-
-const hertz = (value: number, digits?: number): string => formatQuantity(value, "Hz", digits);
 
 /** The source that `signal` names, if it is a clock. */
 export function clockSource(signal: string, options: MakeOptions): Source | null {
@@ -66,7 +65,9 @@ function chooseRate(
   const ticks = (clock: Clock): number => clock.bitRateHz / hz;
   const fitting = clocks.filter((clock) => ticks(clock) <= mostTicks);
   if (fitting.length === 0)
-    throw new InputError(`One period of ${hertz(hz)} is too long for the ${player} player. Choose another --player.`);
+    throw new InputError(
+      `One period of ${formatHz(hz)} is too long for the ${player} player. Choose another --player.`,
+    );
   const gapless = fitting.filter((clock) => isGapless(clock) && ticks(clock) >= ROOMY_TICKS);
   const choice = gapless.length > 0 ? gapless : fitting;
   const isExact = (clock: Clock): boolean => ticks(clock) % (ticks(clock) >= ROOMY_TICKS ? 1 : 2) === 0;
@@ -76,8 +77,10 @@ function chooseRate(
 }
 
 function purityNotes({ jitterRmsS, spurs, phaseNoise }: ClockPurity): Plan["notes"] {
-  const spurList = spurs.slice(0, 3).map(({ dbc, offsetHz }) => `${dbc.toFixed(1)} dBc at ${hertz(offsetHz)}`);
-  const noiseList = phaseNoise.map(({ dbcPerHz, offsetHz }) => `${dbcPerHz.toFixed(0)} dBc/Hz at ${hertz(offsetHz)}`);
+  const spurList = spurs.slice(0, 3).map(({ dbc, offsetHz }) => `${dbc.toFixed(1)} dBc at ${formatHz(offsetHz)}`);
+  const noiseList = phaseNoise.map(
+    ({ dbcPerHz, offsetHz }) => `${dbcPerHz.toFixed(0)} dBc/Hz at ${formatHz(offsetHz)}`,
+  );
   return [
     [
       "Total jitter",
@@ -139,7 +142,7 @@ export function planClock(
     ],
     warnings: [
       ...(Math.abs(shift) > TOLERANCE
-        ? [`The clock is ${hertz(made.hz, 9)}, not ${hertz(hz, 9)}: this table comes no nearer.`]
+        ? [`The clock is ${formatHz(made.hz, 9)}, not ${formatHz(hz, 9)}: this table comes no nearer.`]
         : []),
       ...(rateShift > 1e-3
         ? [`The bit rate is ${formatQuantity(clock.bitRateHz, "bit/s", 7)}: this board comes no nearer to --bit-rate.`]

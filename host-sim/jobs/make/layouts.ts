@@ -1,4 +1,5 @@
 /** The clocks and table lengths on which a player can hold a signal. */
+
 import { resample } from "../../audio/resample.js";
 import { nextPowerOfTwo } from "../../math/fft.js";
 import { maxAbs } from "../../math/vector.js";
@@ -10,7 +11,7 @@ import { periodicFromSamples, periodicFromTones, periodicPeak } from "../../sign
 import type { SampledSignal } from "../../signal/signal.js";
 import { type SignalTerm, signalFromTerms } from "../../signal/sources.js";
 import { InputError } from "../../support/errors.js";
-import { formatQuantity } from "../../support/quantity.js";
+import { formatHz, formatQuantity } from "../../support/quantity.js";
 import { AUDIO_BAND_HZ } from "./default-band.js";
 import type { Job, Plan, Source } from "./design.js";
 
@@ -42,7 +43,6 @@ export const LEAST_BITS_A_BAND_PERIOD = 24;
 /** Lines in the band that one table may have. */
 const MOST_LINES = 400_000;
 
-const hertz = (value: number): string => formatQuantity(value, "Hz");
 const rate = (value: number): string => formatQuantity(value, "bit/s");
 
 /** The clocks that the user allows, and that carry the band. */
@@ -57,9 +57,9 @@ function usableClocks({ options, board }: Job, { clocks, player }: TableLimits, 
   const allowed = asked === undefined ? clocks : [nearestClock(clocks, asked)];
   const usable = allowed.filter((clock) => clock.bitRateHz >= LEAST_BITS_A_BAND_PERIOD * bandHz);
   if (usable.length > 0) return usable;
-  const most = hertz(Math.floor(allowed[0].bitRateHz / LEAST_BITS_A_BAND_PERIOD));
+  const most = formatHz(Math.floor(allowed[0].bitRateHz / LEAST_BITS_A_BAND_PERIOD));
   throw new InputError(
-    `A clock of ${rate(allowed[0].bitRateHz)} carries a band of ${most} at most, not ${hertz(bandHz)}. Lower --band${asked === undefined ? " and the signal's frequency" : ", or raise --bit-rate"}.`,
+    `A clock of ${rate(allowed[0].bitRateHz)} carries a band of ${most} at most, not ${formatHz(bandHz)}. Lower --band${asked === undefined ? " and the signal's frequency" : ", or raise --bit-rate"}.`,
   );
 }
 
@@ -117,7 +117,7 @@ function recordingTarget({ rateHz, samples }: SampledSignal, periodS: number, ba
   );
   const [level, kept] = [maxAbs(samples), periodicPeak({ re, im })];
   if (kept < 1e-3 * level)
-    throw new InputError(`The recording has next to nothing below ${hertz(bandHz)}. Raise --band.`);
+    throw new InputError(`The recording has next to nothing below ${formatHz(bandHz)}. Raise --band.`);
   // Limiting the band moves the peak, so the level is set again.
   const gain = level / kept;
   return {
@@ -147,12 +147,12 @@ function recordingLayouts(job: Job, recording: SampledSignal, limits: TableLimit
   if (fitting.length === 0 || durationS > longestS * (1 + 1e-5)) {
     const most = Number((0.995 * longestS).toPrecision(3));
     throw new InputError(
-      `The recording lasts ${formatQuantity(durationS, "s")}, and with a band of ${hertz(bandHz)} at most ${formatQuantity(most, "s")} fits in the ${player} player on the ${job.board.id}. Take a part with --start and --duration (such as --start 0 --duration ${most}), or lower --band.`,
+      `The recording lasts ${formatQuantity(durationS, "s")}, and with a band of ${formatHz(bandHz)} at most ${formatQuantity(most, "s")} fits in the ${player} player on the ${job.board.id}. Take a part with --start and --duration (such as --start 0 --duration ${most}), or lower --band.`,
     );
   }
   if (durationS * bandHz < 1)
     throw new InputError(
-      `The recording is shorter than one cycle at the band's edge of ${hertz(bandHz)}. Raise --band.`,
+      `The recording is shorter than one cycle at the band's edge of ${formatHz(bandHz)}. Raise --band.`,
     );
   return fitting.map((clock) => {
     const trueS = ticksAt(clock) / clock.bitRateHz;

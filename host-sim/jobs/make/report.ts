@@ -15,7 +15,7 @@ import { binAtOrBelow, type Spectrum } from "../../signal/measure/spectrum.js";
 import { describeFilter, filterGain, type OutputFilter } from "../../signal/output-filter.js";
 import { periodicSamples } from "../../signal/periodic.js";
 import { edgeLoop, periodS, type Waveform } from "../../signal/waveform.js";
-import { formatDb, formatQuantity } from "../../support/quantity.js";
+import { formatDb, formatHz, formatQuantity } from "../../support/quantity.js";
 import { clockPurityOf } from "./clock.js";
 import { clockReport } from "./clock-report.js";
 import { describeDesign } from "./describe.js";
@@ -24,8 +24,6 @@ import type { Design } from "./design.js";
 const SHOWN_EDGES = 40;
 const SHOWN_LINES = 30_000;
 const E6 = [1, 1.5, 2.2, 3.3, 4.7, 6.8, 10];
-
-const hertz = (value: number): string => formatQuantity(value, "Hz");
 
 /** 1 kΩ and a stock capacitor, with the corner at or a little above the band. */
 function suggestedFilter(bandHz: number): OutputFilter {
@@ -129,7 +127,7 @@ function comparisonSection({ comparison }: Design): Html | false {
 function benchSections(design: Design): Html[] {
   const { waveform, bandHz, faults, pauses, pin, prediction } = design;
   const filter = faults.filter ?? suggestedFilter(bandHz);
-  const lossAt = (hz: number): string => `${(-amplitudeDb(filterGain(filter, hz))).toFixed(2)} dB at ${hertz(hz)}`;
+  const lossAt = (hz: number): string => `${(-amplitudeDb(filterGain(filter, hz))).toFixed(2)} dB at ${formatHz(hz)}`;
   const recordS = Math.max(
     3 * (periodS(waveform) + (pauses ? pauses.atTicks.length * pauses.typicalS : 0)),
     20 / bandHz,

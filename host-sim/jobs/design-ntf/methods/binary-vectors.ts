@@ -7,8 +7,8 @@ import { meanSquareVectorError, worstCaseVectorError } from "../../../shaping/bi
 import { SIX_STATE_MACHINE, singleStateMachine } from "../../../shaping/binary-vectors/interpolator.js";
 import { measureSpectrum } from "../../../signal/measure/figures.js";
 import { windowedSpectrum } from "../../../signal/measure/spectrum.js";
-import { formatDb } from "../../../support/quantity.js";
-import { brief, type NtfMethod } from "../method.js";
+import { brief, formatDb } from "../../../support/quantity.js";
+import type { NtfMethod } from "../method.js";
 
 /** The SNR of the bits themselves, which includes the interpolator's error. */
 function streamSnrDb(coder: VectorCoder, osr: number, level: number): number | null {

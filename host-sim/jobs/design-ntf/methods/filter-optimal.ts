@@ -5,8 +5,9 @@ import {
   designFilterOptimal,
   designMostStable,
 } from "../../../shaping/filter-optimal/design.js";
+import { brief } from "../../../support/quantity.js";
 import { CALMER_FIR, LIMIT_SETTINGS, limitFact, stabilityLimit, USUAL_FIR_ORDER } from "../fir-limit.js";
-import { brief, type Fact, LEVEL_SETTINGS, type NtfMethod } from "../method.js";
+import { type Fact, LEVEL_SETTINGS, type NtfMethod } from "../method.js";
 import { refuseSettings } from "../request.js";
 
 export const filterOptimal: NtfMethod = {

@@ -1,7 +1,7 @@
 import { designLimiterCoder } from "../../../shaping/limiter-coder/design.js";
-import { formatDb } from "../../../support/quantity.js";
+import { brief, formatDb } from "../../../support/quantity.js";
 import { STRUCTURE_SETTINGS } from "../loop-structure.js";
-import { brief, type NtfMethod } from "../method.js";
+import type { NtfMethod } from "../method.js";
 import { fixedOrder, refuseSettings } from "../request.js";
 
 export const limiterCoder: NtfMethod = {

@@ -8,7 +8,8 @@ import { discreteErrorFilter, type ErrorFilter } from "../../../shaping/error-fi
 import { designRecursiveShaper } from "../../../shaping/moving-horizon/design.js";
 import { enobBehindFilter, estimatedEnob } from "../../../shaping/moving-horizon/enob.js";
 import { quantizeLookingAhead, requireLookAhead } from "../../../shaping/moving-horizon/look-ahead.js";
-import { brief, type Fact, type Findings, LEVEL_SETTINGS, type NtfMethod } from "../method.js";
+import { brief } from "../../../support/quantity.js";
+import { type Fact, type Findings, LEVEL_SETTINGS, type NtfMethod } from "../method.js";
 import { fixedOrder, refuseSettings } from "../request.js";
 
 function simulateHorizon(modulator: Modulator, filter: ErrorFilter, horizon: number, level: number): Findings {

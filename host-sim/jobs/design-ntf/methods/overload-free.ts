@@ -3,8 +3,8 @@ import { certifiedInput } from "../../../modulator/figures.js";
 import { evenLevels, levelRange } from "../../../modulator/modulator.js";
 import { designOverloadFree } from "../../../shaping/overload-free/design.js";
 import { InputError } from "../../../support/errors.js";
-import { formatDb } from "../../../support/quantity.js";
-import { brief, LEVEL_SETTINGS, type NtfMethod } from "../method.js";
+import { brief, formatDb } from "../../../support/quantity.js";
+import { LEVEL_SETTINGS, type NtfMethod } from "../method.js";
 
 const USUAL_LEVEL = 0.5;
 

@@ -1,7 +1,7 @@
 import { designStereoMultiplex } from "../../../shaping/stereo-multiplex/design.js";
 import { evaluateStereo } from "../../../shaping/stereo-multiplex/evaluate.js";
-import { formatDb } from "../../../support/quantity.js";
-import { brief, type Fact, type NtfMethod } from "../method.js";
+import { brief, formatDb } from "../../../support/quantity.js";
+import type { Fact, NtfMethod } from "../method.js";
 import { fixedOrder } from "../request.js";
 
 export const stereo: NtfMethod = {

@@ -1,13 +1,14 @@
 /** The modulator of the `live` player: the usual one, one from `design ntf`, or one from `design quantizer`. */
+
 import { roundQuantizer } from "../../../../control/linear/rounded.js";
 import { readModulatorFile } from "../../../../formats/modulator-file.js";
 import { QUANTIZER_KIND, readQuantizerFile } from "../../../../formats/quantizer-file.js";
 import { roundToIntegers } from "../../../../modulator/integer-rounding.js";
 import type { Modulator } from "../../../../modulator/modulator.js";
 import { largestStableInput } from "../../../../modulator/sweep.js";
-import { brief } from "../../../../report/control-figures.js";
 import { InputError } from "../../../../support/errors.js";
 import { readJson } from "../../../../support/json-file.js";
+import { brief } from "../../../../support/quantity.js";
 import type { Plan } from "../../design.js";
 import type { FeedRequest } from "./feed.js";
 

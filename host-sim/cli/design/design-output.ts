@@ -1,4 +1,4 @@
-/** The design file, the report and the summary of `design ct-loop` and `design quantizer`. */
+/** The design file, the report and the summary of every kind of `design`. */
 import { resolve } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../../support/errors.js";
@@ -14,7 +14,7 @@ export interface OutputFlags {
 export function addOutputFlags(command: Command, name: string): Command {
   return command
     .option("--out <file>", "where to write the design", `${name}.json`)
-    .option("--report <file>", "also write an HTML report with plots");
+    .option("--report <report.html>", "also write an HTML report with plots");
 }
 
 /** Fails before a search, not after it. */
