@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 export * from "./exports/adc.js";
 export * from "./exports/audio.js";
 export * from "./exports/boards.js";
