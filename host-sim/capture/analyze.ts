@@ -195,7 +195,7 @@ export function analyzeCapture(capture: Capture, options: AnalyzeOptions = {}): 
     channels: capture.channels.map(({ name }) => name),
     channel: channel.name,
     trace,
-    sampleRateHz: capture.sampleRateHz,
+    sampleRateHz: channel.kind === "analog" ? channel.rateHz : capture.sampleRateHz,
     durationS: capture.durationS,
     bandHz: found.bandHz,
     meter,

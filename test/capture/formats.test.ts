@@ -92,6 +92,9 @@ const TABLES: [string, string | Uint8Array, string, string][] = [
   ["Windows-1252", Buffer.from(`t [µs];U [V]\n${rows((n, v) => `${4 * n};${v}`)}`, "latin1"), "csv", "U"],
   ["quoted decimal commas", `"t","v"\n${commas(rows((n, v) => `"${time(n)}","${v}"`))}`, "csv", "v"],
   ["units in the cells", `Time (us),U (mV)\n${rows((n, v) => `${4 * n} us,${v} V`)}`, "csv", "U"],
+  ["a unit run into the name", `timeMs,v\n${rows((n, v) => `${0.004 * n},${v}`)}`, "csv", "v"],
+  ["UTF-8 that was saved twice", `t (Âµs),v\n${rows((n, v) => `${4 * n},${v}`)}`, "csv", "v"],
+  ["an index and an interval", `Time interval:,4.0uS\nindex,v\n${rows((n, v) => `${n + 1},${v}`)}`, "csv", "v"],
   ["blank rows and a footer", `${plain.replaceAll("\n", "\n\n")}End of data\n`, "csv", "v"],
 ];
 
@@ -122,6 +125,45 @@ test("a file with no time base asks for the rate, and one with its own refuses a
 
 test("one decimal comma among whole numbers settles the mark", () => {
   expect(parse("t;v\n0;0,5\n1;470\n2;950\n3;1400\n4;1390\n5;7\n", 1).channels).toMatchObject([{ samples: { 0: 0.5 } }]);
+});
+
+test("a decimal comma may first show far down, and thousands are not taken for decimals", () => {
+  const late = (delimiter: string, last: string) =>
+    `t${delimiter}v\n${Array.from({ length: 700 }, (_, n) => `${n}${delimiter}${n % 7}\n`).join("")}700${delimiter}${last}\n`;
+  expect(parse(late(";", "1,125"), 1).channels).toMatchObject([{ samples: { 700: 1.125 } }]);
+  expect(parse(late("\t", "1,5"), 1).channels).toMatchObject([{ samples: { 700: 1.5 } }]);
+  expect(() => parse(late("\t", "1,125"), 1)).toThrow(/line 702.*decimals or thousands/);
+  for (const text of ["t\tv\n0\t470\n1\t1,250\n2\t950\n3\t1,003\n4\t7\n", "t;v\n0;470\n1;1.250\n2;950\n3;1.003\n4;7\n"])
+    expect(parse(text, 1).channels).toMatchObject([{ samples: { 0: 470, 1: 1250 } }]);
+});
+
+test("an unreadable unit of time is never taken for seconds in silence", () => {
+  const headed = (heading: string) => parse(`${heading}\n${rows((n, v) => `${0.004 * n},${v}`)}`);
+  for (const heading of ["Time (m#s),v", "Time,Channel A\n(mz),(V)", "Ti#e [?s],v", "time_xs,v"])
+    expect(() => headed(heading)).toThrow(/line \d.*no known unit/);
+  for (const heading of ["Horizontal Units,ms\nTime,v", "Time,Channel A\n(ms)#(V)"])
+    expect(headed(heading).warnings[0]).toMatch(/mentions ms.*read as seconds/);
+});
+
+test("channels with times of their own keep their own rates", () => {
+  const { channels } = parse(
+    `Time (ms),A,Time (ms),B\n${rows((n, v) => `${n},${v},${n < 50 ? `${2 * n},${v}` : ","}`)}`,
+  );
+  expect(channels).toMatchObject([
+    { rateHz: 1000, samples: { length: 60 } },
+    { rateHz: 500, samples: { length: 50 } },
+  ]);
+});
+
+test("Saleae Logic 1's column of words gives a channel for each bit", () => {
+  const { channels } = parse("Time[s], Data[Hex]\n0.0, 10\n0.1, 1A\n0.3, 1E\n0.4, E\n0.9, 0C\n");
+  expect(channels.map((channel) => channel.kind === "logic" && [...channel.edgesS])).toEqual([
+    [],
+    [0.1, 0.9],
+    [0.3],
+    [0.1],
+    [0.4],
+  ]);
 });
 
 test("faults name their line", () => {

@@ -21,6 +21,8 @@ export function readUpsets(
   const endsWrite = pauseTicks === null ? () => false : writeEndTest(pattern, pauseTicks);
   const gaps: Gap[] = [];
   const longestS = tickS * idleTicks(pattern);
+  // A pulse shorter than the capture's sample interval may not show. A list on the design's own clock shows them all.
+  const visibleS = Math.abs(windowS / tickS - 1) < 1e-3 ? 0 : windowS + slackS / 4;
   let [unplanned, wrongEdges] = [0, 0];
   for (const { edge, due, extra, missing, delayS } of upsets) {
     if (delayS === null) {
@@ -36,12 +38,11 @@ export function readUpsets(
       if (!endsWrite(tickOf(pattern, due - 1) - 1, tickOf(pattern, due + missing) + 1)) unplanned++;
       wrongEdges += Math.max(0, extra - EDGES_AT_A_PAUSE, missing - EDGES_AT_A_PAUSE);
     } else {
-      // A pulse shorter than the capture's sample interval may not show.
       const runsS = tabulate(
         Math.max(0, missing - 1),
         (k) => tickS * (tickOf(pattern, due + k + 1) - tickOf(pattern, due + k)),
       );
-      const unseen = 2 * runsS.filter((runS) => runS < windowS + slackS / 4).length;
+      const unseen = 2 * runsS.filter((runS) => runS < visibleS).length;
       wrongEdges += Math.max(extra, missing - unseen, delayS < 0 ? 1 : 0);
     }
   }

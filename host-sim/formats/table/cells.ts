@@ -65,6 +65,15 @@ export function cellValue(cell: string, decimalMark: Dialect["decimalMark"]): nu
   return NaN;
 }
 
+/** A word of up to 32 logic channels, or NaN. */
+export function wordValue(cell: string, radix: number): number {
+  const digits = cell.replace(radix === 2 ? /^0b|\s/gi : /^0x/i, "");
+  const word = Number.parseInt(digits, radix);
+  return word >= 0 && word < 2 ** 32 && word.toString(radix).padStart(digits.length, "0") === digits.toLowerCase()
+    ? word
+    : NaN;
+}
+
 /** Whether a number is followed by a unit, which then overrules its column's. */
 export const hasOwnUnit = (cell: string): boolean => /[sVA]$/.test(cell);
 

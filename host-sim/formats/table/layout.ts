@@ -15,6 +15,10 @@ export interface Layout extends Dialect {
   /** The cells above the data and beside it, row by row. */
   readonly notes: readonly (readonly string[])[];
   readonly bytesPerRow: number;
+  /** False if the first lines hold only whole numbers, so that a later one may yet show a decimal comma. */
+  readonly isMarkKnown: boolean;
+  /** The base of the second column, where it packs logic channels into one word. */
+  readonly wordRadix?: number;
 }
 
 const SNIFFED_LINES = 600;
@@ -68,12 +72,46 @@ function likeliestDialect(lines: readonly string[]): Dialect {
 }
 
 /** Where the judged lines hold only whole numbers, the others settle the decimal mark. */
-function withLikeliestMark(dialect: Dialect, lines: readonly string[]): Dialect {
-  if (dialect.delimiter === ",") return dialect;
-  const cells = lines.flatMap((line) => splitCells(line.slice(0, 4000), dialect.delimiter));
-  const shows = (mark: Dialect["decimalMark"]): boolean =>
-    cells.some((cell) => cell.includes(mark) && !Number.isNaN(cellValue(cell, mark)));
-  return shows(",") && !shows(".") ? { ...dialect, decimalMark: "," } : dialect;
+function withLikeliestMark(dialect: Dialect, lines: readonly string[]): Dialect & Pick<Layout, "isMarkKnown"> {
+  const rows = lines.map((line) => splitCells(line.slice(0, 4000), dialect.delimiter));
+  const cells = rows.flat();
+  // 999 beside 1,000 and 1,250 shows thousands: a print that drops ",000" from one number would drop every last zero.
+  const groups = (mark: Dialect["decimalMark"]): boolean => {
+    const marked = cells.filter((cell) => cell.includes(mark) && /^[\d\W]+$/.test(cell));
+    const place = rows.map((row) => row.findIndex((cell) => /^-?[1-9]\d*[.,]\d\d0$/.test(cell))).find((i) => i >= 0);
+    return (
+      place !== undefined &&
+      marked.every((cell) => /^-?[1-9]\d{0,2}([.,]\d{3})+$/.test(cell)) &&
+      rows.filter((row) => /^-?[1-9]\d{0,2}$/.test(row[place] ?? "")).length > 2
+    );
+  };
+  const [comma, point] = ([",", "."] as const).map((mark) =>
+    cells.some((cell) => cell.includes(mark) && !Number.isNaN(cellValue(cell, mark))),
+  );
+  if (comma === point) return { ...dialect, isMarkKnown: comma };
+  const decimalMark = comma !== groups(comma ? "," : ".") ? "," : ".";
+  return { ...dialect, decimalMark, isMarkKnown: true };
+}
+
+const WORD_RADIXES: Record<string, number> = { hex: 16, dec: 10, bin: 2 };
+
+/** Saleae Logic 1 can write all its channels as one word. Its digits would not pass for a number, or for the wrong one. */
+function wordLayout([heading = "", row = ""]: readonly string[]): Layout | null {
+  const match = /^"?(?:Time ?\[s\]|Sample)"?([,;\t]) ?"?Data\[(hex|dec|bin)\]"?$/i.exec(heading.trim());
+  if (!match) return null;
+  const delimiter = match[1] as Delimiter;
+  const names = splitCells(heading, delimiter);
+  return {
+    delimiter,
+    decimalMark: ".",
+    isMarkKnown: false,
+    wordRadix: WORD_RADIXES[match[2].toLowerCase()],
+    firstLine: 2,
+    places: [0, 1],
+    labels: names.map((name) => [name]),
+    notes: [names],
+    bytesPerRow: row.length + 1,
+  };
 }
 
 /** "0,25" on every line is one column with decimal commas if the heading or the digits show it. */
@@ -96,10 +134,12 @@ function isOneCommaColumn(name: string, lines: readonly string[], judged: readon
 
 export function findLayout(source: ByteSource): Layout {
   const lines = firstLines(source);
+  const words = wordLayout(lines);
+  if (words) return words;
   const filled = lines.filter((line) => !isBlank(line) && !isComment(line));
   const judged = filled.slice(-Math.min(JUDGED_LINES, Math.max(3, Math.ceil(filled.length / 2))));
-  const dialect: Dialect = isOneCommaColumn(source.name, lines, judged)
-    ? { delimiter: ";", decimalMark: "," }
+  const dialect = isOneCommaColumn(source.name, lines, judged)
+    ? ({ delimiter: ";", decimalMark: ",", isMarkKnown: true } as const)
     : withLikeliestMark(likeliestDialect(judged), filled);
   const isNumber = (cell: string = ""): boolean => !Number.isNaN(cellValue(cell, dialect.decimalMark));
 

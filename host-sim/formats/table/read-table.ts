@@ -11,7 +11,7 @@ import {
   requireFewValues,
   withSource,
 } from "../byte-source.js";
-import { cellValue, hasOwnUnit, isMissing, scanPlainCells, splitCells } from "./cells.js";
+import { cellValue, hasOwnUnit, isMissing, scanPlainCells, splitCells, wordValue } from "./cells.js";
 import { type Heading, readHeading } from "./headings.js";
 import { findLayout, isComment, type Layout } from "./layout.js";
 
@@ -82,7 +82,18 @@ export function parseTable(source: ByteSource, progress?: Progress): Table {
     const clipped = mendColumn(values, where);
     if (clipped) warnings.push(clipped);
   }
-  return { columns, notes, warnings, lineOf };
+  if (!layout.wordRadix) return { columns, notes, warnings, lineOf };
+  return { columns: [columns[0], ...bitColumns(source, columns[1].values)], notes, warnings, lineOf };
+}
+
+/** A column for each bit of the words, up to the highest that is ever set. */
+function bitColumns(source: ByteSource, words: Float64Array): TableColumn[] {
+  const length = 32 - Math.clz32(words.reduce((all, word) => all | word, 1));
+  requireFewValues(source, length * words.length);
+  return Array.from({ length }, (_, bit) => ({
+    ...readHeading([`Channel ${bit}`]),
+    values: words.map((word) => (Number.isNaN(word) ? NaN : (word >>> bit) & 1)),
+  }));
 }
 
 /** Refuses holes, and holds samples that are over range to the column's extremes. Gives a warning if it did. */
@@ -108,14 +119,17 @@ function mendColumn(values: Float64Array, where: (row: number) => string): strin
 /** Gives each row's cells, in a list that is used again for the next. Returns the warnings. */
 export function forEachRow(
   source: ByteSource,
-  { delimiter, decimalMark, places, labels, firstLine }: Layout,
+  layout: Layout,
   take: (cells: Float64Array, line: number) => void,
   progress?: Progress,
 ): string[] {
+  const { delimiter, places, labels, firstLine, wordRadix } = layout;
+  let { decimalMark, isMarkKnown } = layout;
   const width = places[places.length - 1] + 1;
   const scales = labels.map((label) => readHeading(label).scale);
   const cells = new Float64Array(width + 64);
-  const [delimiterByte, markByte] = [delimiter.charCodeAt(0), decimalMark.charCodeAt(0)];
+  const delimiterByte = delimiter.charCodeAt(0);
+  let markByte = decimalMark.charCodeAt(0);
   let [rows, strayLines] = [0, 0];
   let stray = "";
   const refuse = (fault: string): never => {
@@ -128,17 +142,27 @@ export function forEachRow(
 
   const visit = (bytes: Buffer, from: number, to: number, line: number): boolean => {
     if (line < firstLine) return true;
-    let count = scanPlainCells(bytes, from, to, delimiterByte, markByte, cells);
+    let count = wordRadix ? -1 : scanPlainCells(bytes, from, to, delimiterByte, markByte, cells);
     if (count < 0) {
       const text = decodeText(bytes.subarray(from, to));
       if (isComment(text)) return true;
       const words = splitCells(text, delimiter);
+      const withComma = isMarkKnown ? undefined : words.find((word) => /^[+-]?\d+,\d+(e[+-]?\d+)?$/i.test(word));
+      if (withComma) {
+        // Semicolons go with decimal commas. Elsewhere 1,234 is as likely a whole number.
+        if (delimiter !== ";" && !Number.isNaN(cellValue(withComma, ".")))
+          refuse(`line ${line}: the comma in ${excerpt(withComma)} may mark decimals or thousands`);
+        [decimalMark, markByte, isMarkKnown] = [",", ",".charCodeAt(0), true];
+      }
       cells.fill(NaN);
       for (const [i, place] of places.entries()) {
-        cells[place] = cellValue(words[place] ?? "", decimalMark) / (hasOwnUnit(words[place] ?? "") ? scales[i] : 1);
-        if (Number.isNaN(cells[place]) && !isMissing(words[place] ?? "")) {
-          return skip(`line ${line}: ${excerpt(words[place])} is not a number`);
-        }
+        const word = words[place] ?? "";
+        cells[place] =
+          wordRadix && i > 0
+            ? wordValue(word, wordRadix)
+            : cellValue(word, decimalMark) / (hasOwnUnit(word) ? scales[i] : 1);
+        if (Number.isNaN(cells[place]) && !isMissing(word))
+          return skip(`line ${line}: ${excerpt(word)} is not a number`);
       }
       count = width;
     }

@@ -2,7 +2,7 @@ import { InputError } from "../../support/errors.js";
 import type { Progress } from "../../support/progress.js";
 import type { ByteSource } from "../byte-source.js";
 import type { LogicOpener, LogicSpan } from "../logic-stream.js";
-import { readHeading, statedRateHz } from "./headings.js";
+import { readHeading, statedRateHz, timeUnitS } from "./headings.js";
 import { findLayout } from "./layout.js";
 import { forEachRow } from "./read-table.js";
 
@@ -16,11 +16,11 @@ export function streamTableLevels(
   const layout = findLayout(source);
   const headings = layout.labels.map(readHeading);
   const rateHz = givenRateHz ?? statedRateHz(layout.notes);
-  const [{ role, name, scale }] = headings;
+  const [{ role, name }] = headings;
   const isTimed = role === "time" || (name === "" && headings.length > 1 && rateHz === null);
   if (!isTimed && rateHz === null)
     throw new InputError(`${source.name} has no time base. Give the sample rate with --rate.`);
-  const unitS = isTimed ? scale : 1 / (rateHz ?? 1);
+  const unitS = isTimed ? timeUnitS(headings[0], `${source.name}, line ${layout.firstLine},`) : 1 / (rateHz ?? 1);
   const skipped = isTimed || role === "index" ? 1 : 0;
   const places = layout.places.slice(skipped);
   const sink = open({

@@ -4,53 +4,18 @@ import { GrowingList } from "../../capture/growing-list.js";
 import { median, tabulate } from "../../math/vector.js";
 import { InputError } from "../../support/errors.js";
 import { formatQuantity } from "../../support/quantity.js";
-import { statedRateHz, statedSources, statedStartS, tableFormat } from "./headings.js";
-import type { Table, TableColumn } from "./read-table.js";
+import { clockGroups, countsRows, hasTwoValues, isBinary, isNumber, sortColumns } from "./columns.js";
+import {
+  mentionedTimeUnit,
+  statedRateHz,
+  statedSources,
+  statedStartS,
+  statesVolts,
+  tableFormat,
+  timeUnitS,
+} from "./headings.js";
+import type { Table } from "./read-table.js";
 import { evenRate, gridRate, resampleEvenly } from "./time-base.js";
-
-const isNumber = (value: number): boolean => !Number.isNaN(value);
-
-/** The first row at which the values fall, or -1. */
-const firstFall = (values: Float64Array): number => values.findIndex((value, i) => i > 0 && value < values[i - 1]);
-
-function mostlyRises(values: Float64Array): boolean {
-  let falls = 0;
-  for (let i = 1; i < values.length; i++) if (values[i] < values[i - 1]) falls++;
-  return (
-    falls <= Math.min(3, values.length / 20) && (values.findLast(isNumber) ?? 0) > values[0] && !hasTwoValues(values)
-  );
-}
-
-function hasTwoValues(values: Float64Array): boolean {
-  const other = values.find((value) => value !== values[0]);
-  return values.length > 2 && values.every((value) => value === values[0] || value === other || Number.isNaN(value));
-}
-
-const isBinary = (values: Float64Array): boolean =>
-  values.every((value) => value === 0 || value === 1 || Number.isNaN(value));
-const countsRows = (values: Float64Array): boolean =>
-  Number.isInteger(values[0]) && values.every((value, i) => value === values[0] + i);
-
-/** Splits the columns into clocks (times or sample numbers) and signals. */
-function sortColumns(columns: readonly TableColumn[]): { clock: TableColumn | null; signals: TableColumn[] } {
-  const [first] = columns;
-  if (columns.length === 1 && first.role !== "time") return { clock: null, signals: [first] };
-  const named = columns.filter(
-    ({ role, name, values }) =>
-      role !== null && (/^time/i.test(name) || mostlyRises(values) || (role === "time" && name.length > 1)),
-  );
-  let clock = named.find(({ role }) => role === "time") ?? named.at(0) ?? null;
-  const clocks = new Set(named);
-  if (first.unit === null && first.role === null && mostlyRises(first.values)) {
-    const isIndex = countsRows(first.values);
-    if (isIndex || !clock) clocks.add(first);
-    clock ??= { ...first, role: isIndex ? "index" : "time" };
-  }
-  // Older scopes repeat the time column, unnamed, beside each channel.
-  const repeatsClock = ({ values }: TableColumn): boolean =>
-    values.every((value, i) => Object.is(value, clock?.values[i]));
-  return { clock, signals: columns.filter((column, i) => !clocks.has(column) && !(i > 1 && repeatsClock(column))) };
-}
 
 function logicChannel(name: string, values: Float64Array, timeS: (row: number) => number): LogicChannel {
   const edgesS = new GrowingList();
@@ -65,37 +30,8 @@ function logicChannel(name: string, values: Float64Array, timeS: (row: number) =
   return { kind: "logic", name, startsHigh, edgesS: edgesS.values() };
 }
 
-/** Saleae Logic 1 can give each channel a time column of its own, and these end at different rows. */
-function pairedLists(
-  table: Table,
-  file: string,
-): Pick<Capture, "channels" | "startS" | "durationS" | "sampleRateHz"> | null {
-  const { columns } = table;
-  const isPaired =
-    columns.length % 2 === 0 &&
-    columns.every(({ role, values }, i) => (i % 2 === 0 ? role === "time" : isBinary(values)));
-  if (columns.length < 4 || !isPaired) return null;
-  const lists = columns
-    .filter((_, i) => i % 2 === 0)
-    .map(({ values, scale }) => values.filter(isNumber).map((time) => time * scale));
-  for (const times of lists) requireRising(table, file, times, 0);
-  const startS = Math.min(...lists.map((times) => times[0]));
-  return {
-    startS,
-    durationS: Math.max(...lists.map((times) => times[times.length - 1])) - startS,
-    sampleRateHz: gridRate(lists.reduce((a, b) => (b.length > a.length ? b : a))),
-    channels: lists.map((times, i) =>
-      logicChannel(
-        columns[2 * i + 1].name,
-        columns[2 * i + 1].values.subarray(0, times.length),
-        (row) => times[row] - startS,
-      ),
-    ),
-  };
-}
-
 function requireRising(table: Table, file: string, times: Float64Array, firstRow: number): void {
-  const row = firstFall(times);
+  const row = times.findIndex((time, i) => time < times[i - 1]);
   if (row < 0 && times[times.length - 1] > times[0]) return;
   const fault = row < 0 ? "the time never moves on" : `the time goes back from ${times[row - 1]} to ${times[row]}`;
   throw new InputError(
@@ -103,13 +39,9 @@ function requireRising(table: Table, file: string, times: Float64Array, firstRow
   );
 }
 
-/** `rateHz` is the user's word for a table that has no time base. */
-export function tableCapture(table: Table, file: string, rateHz?: number): Capture {
+function sharedClockCapture(table: Table, file: string, rateHz?: number): Capture {
   const format = tableFormat(table.notes);
   const warnings = [...table.warnings];
-  const paired = pairedLists(table, file);
-  if (paired) return { format, ...paired, warnings };
-
   const { clock, signals } = sortColumns(table.columns);
   const from = Math.max(...table.columns.map(({ values }) => values.findIndex(isNumber)));
   const to = Math.min(...table.columns.map(({ values }) => values.findLastIndex(isNumber) + 1));
@@ -130,7 +62,12 @@ export function tableCapture(table: Table, file: string, rateHz?: number): Captu
   const columns = signals.map((column, i) => {
     const isOnlyUnit = /^(volts?|value|)$/i.test(column.name);
     const name = (isOnlyUnit && sources[i]) || column.name || `${i + 1}`;
-    return { ...column, name, values: column.values.subarray(from, to) };
+    return {
+      ...column,
+      name,
+      unit: column.unit ?? (statesVolts(table.notes) ? "V" : null),
+      values: column.values.subarray(from, to),
+    };
   });
 
   const times = clock?.values.subarray(from, to);
@@ -145,7 +82,13 @@ export function tableCapture(table: Table, file: string, rateHz?: number): Captu
       `${file} has no time base: from line ${table.lineOf(0)} on there are samples, but no times and no sample interval. Give the sample rate with --rate, such as --rate 48k.`,
     );
   }
-  const unitS = isTimed ? clock.scale : 1 / (countRateHz ?? 1);
+  const unitS = isTimed ? timeUnitS(clock, `${file}, line ${table.lineOf(0)},`) : 1 / (countRateHz ?? 1);
+  const otherUnit = isTimed && clock.unit === null && statedHz === null && mentionedTimeUnit(table.notes);
+  if (otherUnit) {
+    warnings.push(
+      `${file} mentions ${otherUnit}, but its times have no unit and are read as seconds. If that is wrong, head them "Time (${otherUnit})".`,
+    );
+  }
   const startS = (times?.[0] ?? 0) * unitS + (isTimed ? 0 : statedStartS(table.notes));
   const inHz = (rate: number): number => Number((rate / unitS).toPrecision(14));
   const even = times ? evenRate(times) : 1;
@@ -183,4 +126,36 @@ export function tableCapture(table: Table, file: string, rateHz?: number): Captu
   );
   const channels = analog(inHz(rate), (values) => resampleEvenly(uneven, values, rate));
   return { format, sampleRateHz: inHz(rate), startS, durationS: span * unitS, channels, warnings };
+}
+
+/** `rateHz` is the user's word for a table that has no time base. */
+export function tableCapture(table: Table, file: string, rateHz?: number): Capture {
+  const groups = clockGroups(table.columns);
+  if (groups.length === 1) return sharedClockCapture(table, file, rateHz);
+
+  // Saleae Logic 1 can give each channel times of its own, and these end at different rows.
+  const startS = Math.min(...groups.map(([{ values, scale }]) => (values.find(isNumber) ?? Infinity) * scale));
+  const parts = groups.map((group): Pick<Capture, "channels" | "durationS" | "sampleRateHz" | "warnings"> => {
+    const [from, to] = [group[0].values.findIndex(isNumber), group[0].values.findLastIndex(isNumber) + 1];
+    const columns = group.map((column) => ({ ...column, values: column.values.subarray(from, to) }));
+    const [clock, ...signals] = columns;
+    if (!signals.every(({ values }) => isBinary(values)))
+      return sharedClockCapture({ ...table, columns, warnings: [], lineOf: (row) => table.lineOf(from + row) }, file);
+    const unitS = timeUnitS(clock, `${file}, line ${table.lineOf(0)},`);
+    const timesS = clock.values.map((time) => time * unitS);
+    return {
+      channels: signals.map(({ name, values }) => logicChannel(name, values, (row) => timesS[row] - startS)),
+      durationS: timesS[timesS.length - 1] - startS,
+      sampleRateHz: gridRate(timesS),
+      warnings: [],
+    };
+  });
+  return {
+    format: tableFormat(table.notes),
+    sampleRateHz: Math.max(...parts.map(({ sampleRateHz }) => sampleRateHz ?? 0)) || null,
+    startS,
+    durationS: Math.max(...parts.map(({ durationS }) => durationS)),
+    channels: parts.flatMap(({ channels }) => channels),
+    warnings: [...table.warnings, ...parts.flatMap(({ warnings }) => warnings)],
+  };
 }

@@ -63,8 +63,7 @@ function harmonicsOf(tones: readonly number[], limit: number): LineChoice[] {
 }
 
 /** The mildest taper that keeps what lies outside the band from leaking in. A milder one uses more of the record. */
-function mildestExponent(residual: PaddedPower, { from, to }: Request, nyquist: number): number {
-  const density = powerBetween(residual, from, to) / (to - from);
+function mildestExponent(residual: PaddedPower, { from, to }: Request, density: number, nyquist: number): number {
   const block = 8;
   const leaks = (exponent: number): boolean => {
     let leak = 0;
@@ -151,12 +150,12 @@ export function fittedPowers(samples: Float64Array, rateHz: number, request: Req
       spectrum: spectrumWithLines(residual, fit, count >> 1, rateHz / count),
     };
   };
-  const exponent = mildestExponent(deepResidual, request, count / 2);
+  const fitted = (deepFit.lines.filter(inBand).length + 1) * deep.binsPerFit;
+  const deepNoise = powerBetween(deepResidual, from, to) / Math.max(0.1, 1 - fitted / (to - from));
+  const exponent = mildestExponent(deepResidual, request, deepNoise / (to - from), count / 2);
   if (exponent >= deep.exponent) return under(deep);
   // A milder taper also sees the ends of the record. If it finds much more there, such as a filter settling, it is not used.
   const mild = under(taper(exponent, count));
-  const fitted = (deepFit.lines.length + 1) * deep.binsPerFit;
   const chance = 4 * Math.sqrt(deep.binsPerFit / (to - from));
-  const deepNoise = powerBetween(deepResidual, from, to) / Math.max(0.1, 1 - fitted / (to - from));
   return mild.noise <= deepNoise * Math.exp(chance) ? mild : under(deep);
 }
