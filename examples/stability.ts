@@ -29,7 +29,7 @@ console.log(`A loud burst makes it unstable at sample ${simulateModulator(modula
 console.log(`With recovery it codes all ${recovered.codes.length} samples, after ${recovered.recoveries} resets.`);
 
 const weighting = errorWeighting({ numerator: [1], denominator: [1, -1] });
-const proof = errorLowerBound({ weighting, levels: modulator.levels, inputRange: 0.25, cost: "absolute" });
+const proof = errorLowerBound({ weighting, levels: modulator.levels, inputPeak: 0.25, cost: "absolute" });
 const { found, input } = modulatorWorstCase(modulator, proof);
 console.log(
   `No modulator's summed error stays under ${proof.bound} on average; this one's reaches ${found?.toFixed(3)} on ${input}.`,

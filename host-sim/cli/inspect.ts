@@ -28,12 +28,12 @@ const lines = ({ title, facts, table }: Findings): string[] => [
 ];
 
 async function run(file: string, flags: Flags): Promise<void> {
-  const { pattern, census, list, input, kick, kickState, filter, cost, inputRange, cells, out, hardInput } = flags;
+  const { pattern, census, list, input, kick, kickState, filter, cost, inputPeak, cells, out, hardInput } = flags;
   const inspection = await withProgress((progress) =>
     inspectFile(file, {
       cycles: { pattern, census, list, input, kick, kickState },
       recovery: { laws: flags.recovery && [...new Set(flags.recovery)], box: flags.box, level: flags.level },
-      bound: { filter, rateHz: flags.rate, cost, inputRange, divisions: flags.grid, cells, seed: flags.seed },
+      bound: { filter, rateHz: flags.rate, cost, inputPeak, divisions: flags.grid, cells, seed: flags.seed },
       reportFile: out,
       hardInputFile: hardInput,
       progress,
@@ -80,7 +80,7 @@ export function register(command: Command): void {
     )
     .option("--rate <Hz>", "the modulator's sample rate, for a filter in ohms or hertz", positive("Hz"))
     .addOption(new Option("--cost <name>", "what is averaged (default absolute)").choices(["absolute", "square"]))
-    .option("--input-range <peak>", "inputs lie within ± this (default half the largest stable input)", positive())
+    .option("--input-peak <value>", "inputs lie within ± this (default half the largest stable input)", positive())
     .option("--grid <divisions>", "the proof's grid has a step of 1 over this", integer(1))
     .addOption(
       new Option("--cells <kind>", "the grid's cells (default the lattice where it is exact)").choices(GRID_CELLS),
@@ -94,6 +94,6 @@ export function register(command: Command): void {
     "design ntf --method classic --order 5 --osr 64 --out ntf.json",
     "inspect ntf.json --out report.html",
     "inspect ntf.json --pattern 00110101 --kick 1e-4 --census 24",
-    "inspect ntf.json --filter rc:30k --rate 3.125M --input-range 0.25 --hard-input hard.csv",
+    "inspect ntf.json --filter rc:30k --rate 3.125M --input-peak 0.25 --hard-input hard.csv",
   );
 }

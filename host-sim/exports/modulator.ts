@@ -8,7 +8,7 @@ export {
   realiseContinuous,
   sampleContinuousLoop,
 } from "../modulator/continuous-time.js";
-export { type NtfFigures, ntfFigures, ntfImpulseResponse, ntfNoiseGain, ntfPeakGain } from "../modulator/figures.js";
+export { type NtfFigures, ntfFigures, ntfNoiseGain, ntfPeakGain } from "../modulator/figures.js";
 export {
   type BeforeAfter,
   type IntegerRounding,

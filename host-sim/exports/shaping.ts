@@ -1,6 +1,5 @@
 export { VectorInterpolator, type VectorTable } from "../../src/vector-interpolator.js";
 export { designNtf, type NtfDesign } from "../jobs/design-ntf/design-ntf.js";
-export { type QuantizerLevels, readMeasuredLevels } from "../jobs/design-ntf/measured-levels.js";
 export { ntfDesignReport } from "../jobs/design-ntf/report.js";
 export type { NtfRequest } from "../jobs/design-ntf/request.js";
 export type { NtfTrial } from "../jobs/design-ntf/trial.js";

@@ -64,6 +64,12 @@ function ntfFrom({ zeros, poles, taps }: ModulatorFields): Ntf {
   throw new InputError('Give either "zeros" and "poles", or "taps".');
 }
 
+/** What to tell the user of a command that runs a design sample by sample; null unless the design looks ahead. */
+export function lookAheadNote({ details: { horizon } }: ModulatorDesign): string | null {
+  if (typeof horizon !== "number" || horizon <= 1) return null;
+  return `The design has a horizon of ${horizon}, and runs here without look-ahead. In code, quantizeLookingAhead uses it.`;
+}
+
 export function readModulatorFile(path: string): ModulatorDesign {
   const content = readJsonFile(path, KIND, schema, "pinwave design ntf");
   const { method, osr, centre, levels, limiter, details } = content;

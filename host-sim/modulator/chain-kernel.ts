@@ -1,9 +1,8 @@
 /** The one-bit CRFB loop, unrolled for its order so that every integrator lives in a register. */
-import type { ResonatorChain } from "./loop-filter.js";
 
 /** Codes samples from `start` on, and returns the index of the first whose quantizer input reaches `bound`. */
-export type ChainKernel = (
-  chain: ResonatorChain,
+type ChainKernel = (
+  chain: Readonly<Record<"state" | "a" | "g", Float64Array>>,
   input: Float64Array,
   codes: Uint8Array,
   start: number,

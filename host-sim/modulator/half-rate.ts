@@ -18,7 +18,7 @@ function squaredPairs(roots: readonly C.Complex[]): C.Complex[] | null {
 }
 
 /** H for an NTF that is H(z²); null for any other. */
-export function halfRateNtf(ntf: Ntf): Ntf | null {
+function halfRateNtf(ntf: Ntf): Ntf | null {
   if ("taps" in ntf) {
     const evenOnly = ntf.taps.length > 2 && ntf.taps.every((tap, i) => i % 2 === 0 || tap === 0);
     return evenOnly ? { taps: ntf.taps.filter((_, i) => i % 2 === 0) } : null;

@@ -1,6 +1,7 @@
 /** The structures that run an NTF in doubles. Each keeps its digits at high orders and oversampling ratios. */
 import { sections } from "../math/transfer-function.js";
 import { chainCoefficients, chainSections } from "./chain-coefficients.js";
+import { chainKernel } from "./chain-kernel.js";
 import type { Ntf, PoleZeroNtf } from "./modulator.js";
 
 export interface LoopFilter {
@@ -10,6 +11,11 @@ export interface LoopFilter {
   output(): number;
   /** `error` is output minus quantizer input; `residue` is input minus output, less what a limiter cut off. */
   advance(error: number, residue: number): void;
+  /**
+   * A faster way to the same bits and state, for the levels -1 and 1. Codes samples from `start` on, and returns the
+   * index of the first whose quantizer input reaches `bound`.
+   */
+  runOneBit(input: Float64Array, codes: Uint8Array, start: number, bound: number): number;
 }
 
 /** The CRFB chain of `realiseNtf`: the state is its integrators, first to last. */
@@ -37,6 +43,10 @@ export class ResonatorChain implements LoopFilter {
       x[i + 1] = x[i + 1] + a[i + 1] * residue + x[i];
     }
     if (x.length % 2 === 1) x[0] += a[0] * residue;
+  }
+
+  runOneBit(input: Float64Array, codes: Uint8Array, start: number, bound: number): number {
+    return chainKernel(this.state.length)(this, input, codes, start, bound);
   }
 }
 
@@ -70,19 +80,35 @@ class SectionCascade implements LoopFilter {
       into = out;
     }
   }
+
+  runOneBit(input: Float64Array, codes: Uint8Array, start: number, bound: number): number {
+    let n = start;
+    for (; n < input.length; n++) {
+      const wanted = input[n] + this.output();
+      if (!(Math.abs(wanted) < bound)) break;
+      codes[n] = +(wanted >= 0);
+      this.advance(2 * codes[n] - 1 - wanted);
+    }
+    return n;
+  }
 }
+
+const TRACK_ROOM = 1024;
 
 /** Error feedback through the taps that are not zero. The state is the past errors, newest first. */
 class TapLine implements LoopFilter {
   readonly state: Float64Array;
   private readonly places: Int32Array;
   private readonly weights: Float64Array;
+  /** The errors slide down through this, so that a sample need not move them all. */
+  private readonly track: Float64Array;
 
   constructor(taps: readonly number[]) {
     const delayed = taps.slice(1);
     this.places = Int32Array.from(delayed.keys()).filter((i) => delayed[i] !== 0);
     this.weights = Float64Array.from(this.places, (i) => delayed[i]);
     this.state = new Float64Array(Math.max(1, delayed.length));
+    this.track = new Float64Array(TRACK_ROOM + this.state.length);
   }
 
   output(): number {
@@ -94,6 +120,27 @@ class TapLine implements LoopFilter {
   advance(error: number): void {
     this.state.copyWithin(1, 0);
     this.state[0] = error;
+  }
+
+  runOneBit(input: Float64Array, codes: Uint8Array, start: number, bound: number): number {
+    const { state, places, weights, track } = this;
+    let newest = TRACK_ROOM;
+    track.set(state, newest);
+    let n = start;
+    for (; n < input.length; n++) {
+      let total = 0;
+      for (let i = 0; i < places.length; i++) total += weights[i] * track[newest + places[i]];
+      const wanted = input[n] + total;
+      if (!(Math.abs(wanted) < bound)) break;
+      if (newest === 0) {
+        track.copyWithin(TRACK_ROOM, 0, state.length);
+        newest = TRACK_ROOM;
+      }
+      codes[n] = +(wanted >= 0);
+      track[--newest] = 2 * codes[n] - 1 - wanted;
+    }
+    state.set(track.subarray(newest, newest + state.length));
+    return n;
   }
 }
 

@@ -49,6 +49,15 @@ export function levelRange(levels: readonly number[]): { middle: number; fullSca
   return { middle: (lowest + highest) / 2, fullScale: (highest - lowest) / 2 };
 }
 
+/** The same modulator with the middle of its levels at 0, which changes none of its errors. */
+export function centred(modulator: Modulator): Modulator {
+  const { middle } = levelRange(modulator.levels);
+  return { ...modulator, levels: modulator.levels.map((level) => level - middle) };
+}
+
+export const widestStep = (levels: readonly number[]): number =>
+  levels.reduce((widest, level, i) => Math.max(widest, level - levels[Math.max(0, i - 1)]), 0);
+
 /** The index of the level nearest to `value`. A tie goes up. */
 export function nearestLevel(levels: ArrayLike<number>, value: number): number {
   let low = 0;

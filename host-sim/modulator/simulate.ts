@@ -2,8 +2,7 @@
 import { clamp } from "../math/special.js";
 import { maxAbs } from "../math/vector.js";
 import { InputError, requireRange } from "../support/errors.js";
-import { type ChainKernel, chainKernel } from "./chain-kernel.js";
-import { type LoopFilter, loopFilterFor, ResonatorChain } from "./loop-filter.js";
+import { type LoopFilter, loopFilterFor } from "./loop-filter.js";
 import { type Modulator, nearestLevel, requireModulator } from "./modulator.js";
 
 /** Steps in when the loop overloads, before the sample is quantized. */
@@ -51,7 +50,7 @@ export class ModulatorStream {
   recoveries: number = 0;
 
   private readonly filter: LoopFilter;
-  private readonly kernel: ChainKernel | null;
+  private readonly isOneBit: boolean;
   private readonly levels: Float64Array;
   private readonly limiter: number;
   private readonly runaway: number;
@@ -71,8 +70,7 @@ export class ModulatorStream {
     this.limiter = modulator.limiter ?? Infinity;
     this.runaway = Math.max(RUNAWAY * maxAbs(levels), recovery?.threshold ?? 0);
     this.recovery = recovery;
-    const oneBit = levels.length === 2 && levels[0] === -1 && levels[1] === 1;
-    this.kernel = oneBit && this.filter instanceof ResonatorChain ? chainKernel(this.state.length) : null;
+    this.isOneBit = levels.length === 2 && levels[0] === -1 && levels[1] === 1;
   }
 
   /** What the quantizer would see if `input` came next. */
@@ -118,10 +116,10 @@ export class ModulatorStream {
     const ceiling = Math.min(this.limiter, this.recovery?.threshold ?? Infinity);
     let n = 0;
     while (n < samples.length && this.unstableAt === null) {
-      // The kernel does the uneventful samples. A new peak, the limiter and recovery are left to `step`.
-      if (this.kernel && ceiling > 0 && codes instanceof Uint8Array) {
+      // The filter does the uneventful samples. A new peak, the limiter and recovery are left to `step`.
+      if (this.isOneBit && ceiling > 0 && codes instanceof Uint8Array) {
         const bound = Math.min(ceiling, this.peakQuantizerInput);
-        const stop = this.kernel(this.filter as ResonatorChain, samples, codes, n, bound);
+        const stop = this.filter.runOneBit(samples, codes, n, bound);
         this.samples += stop - n;
         n = stop;
         if (n === samples.length) break;

@@ -1,4 +1,5 @@
 /** SNR against amplitude, and the largest input that a modulator survives, both by simulation. */
+import { abs } from "../math/complex.js";
 import { nextPowerOfTwo } from "../math/fft.js";
 import { findBoundary } from "../math/scalar-search.js";
 import { amplitudeDb, clamp } from "../math/special.js";
@@ -6,14 +7,16 @@ import { tabulate } from "../math/vector.js";
 import { measureSpectrum } from "../signal/measure/figures.js";
 import { windowedSpectrum } from "../signal/measure/spectrum.js";
 import { InputError, requireFinite, requireInteger, requireRange } from "../support/errors.js";
-import { bandEdges, levelRange, type Modulator, requireModulator } from "./modulator.js";
-import { simulateModulator } from "./simulate.js";
+import type { Progress } from "../support/progress.js";
+import { bandEdges, centred, levelRange, type Modulator, requireModulator, widestStep } from "./modulator.js";
+import { type Simulation, simulateModulator } from "./simulate.js";
 
 export interface TestToneOptions {
   /** In cycles a sample, and moved to a nearby odd bin in a sweep. The middle of the band if absent. */
   readonly frequency?: number;
   /** The record's length. If absent, enough for 256 bins in the band, up to 2^21. */
   readonly samples?: number;
+  readonly progress?: Progress;
 }
 
 export interface SweepOptions extends TestToneOptions {
@@ -48,7 +51,9 @@ export function fadedTone(frequency: number, samples: number): Float64Array {
 /** `shape` at a share of full scale, about the middle of the levels. */
 export function scaledToLevels(shape: Float64Array, level: number, levels: readonly number[]): Float64Array {
   const { middle, fullScale } = levelRange(levels);
-  return tabulate(shape.length, (n) => middle + level * fullScale * shape[n]);
+  const scaled = new Float64Array(shape.length);
+  for (let n = 0; n < shape.length; n++) scaled[n] = middle + level * fullScale * shape[n];
+  return scaled;
 }
 
 export function sweepSnr(modulator: Modulator, options: SweepOptions = {}): SnrSweep {
@@ -66,7 +71,8 @@ export function sweepSnr(modulator: Modulator, options: SweepOptions = {}): SnrS
   const bin = Math.floor(frequency * samples - 0.5) | 1;
   if (bin < 5) throw new InputError(`The test tone makes only ${bin} cycles, and needs 5. Use more samples.`);
   const tone = fadedTone(bin / samples, samples);
-  const points = amplitudesDb.map((db): SweepPoint => {
+  const points = amplitudesDb.map((db, i): SweepPoint => {
+    options.progress?.("SNR sweep", i / amplitudesDb.length);
     const run = simulateModulator(modulator, scaledToLevels(tone, 10 ** (db / 20), modulator.levels));
     if (run.unstableAt !== null) return { amplitudeDb: db, snrDb: null, unstableAt: run.unstableAt };
     const spectrum = windowedSpectrum(run.output.subarray(LEAD_IN), 1, "hann-squared");
@@ -75,6 +81,31 @@ export function sweepSnr(modulator: Modulator, options: SweepOptions = {}): SnrS
   });
   const [best] = points.filter((point) => point.snrDb !== null).sort((a, b) => (b.snrDb ?? 0) - (a.snrDb ?? 0));
   return { points, peakSnrDb: best?.snrDb ?? null, peakAmplitudeDb: best?.amplitudeDb ?? null };
+}
+
+/** A loop with a zero inside the unit circle may never run away. Overloaded, it swings by more steps than this. */
+const WILD_STEPS = 8;
+
+/** Runs `shape` at a share of full scale. In a loop that need not run away, a wild swing counts as instability too. */
+export function stressRun(
+  modulator: Modulator,
+  shape: Float64Array,
+  level: number,
+): Pick<Simulation, "unstableAt" | "limiterHits"> {
+  const { ntf, levels, limiter } = modulator;
+  if (limiter !== null || ("zeros" in ntf && ntf.zeros.every((zero) => abs(zero) > 1 - 1e-12)))
+    return simulateModulator(modulator, scaledToLevels(shape, level, levels));
+  let wildAt: number | null = null;
+  const watch = {
+    threshold: levelRange(levels).fullScale + WILD_STEPS * widestStep(levels),
+    reset(_state: Float64Array, _input: number, sample: number): boolean {
+      wildAt ??= sample;
+      return false;
+    },
+  };
+  const about = centred(modulator);
+  const { unstableAt } = simulateModulator(about, scaledToLevels(shape, level, about.levels), { recovery: watch });
+  return { unstableAt: wildAt ?? unstableAt, limiterHits: 0 };
 }
 
 /** The last level, from 0 to 1, before `holds` first fails. Isolated survivors beyond a failure do not count. */
@@ -86,9 +117,20 @@ export function largestLevel(holds: (level: number) => boolean): number {
   return 1;
 }
 
+/** The frequency and the record for a quick trial of a design. */
+export function trialTone(band: Pick<Modulator, "osr" | "centre">): { frequency: number; samples: number } {
+  const { osr, centre } = band;
+  const samples = Math.max(clamp(nextPowerOfTwo(512 * osr), 1 << 14, 1 << 17), nextPowerOfTwo(32 * osr));
+  const [from, to] = bandEdges(band);
+  // Off the band's middle, where a tone at a simple share of the rate would lock the loop into a short cycle.
+  const bin = Math.max(5, Math.floor((from + (centre === 0 ? 0.3 : 0.6) * (to - from)) * samples)) | 1;
+  return { frequency: bin / samples, samples };
+}
+
 /**
- * The largest amplitude, as a share of full scale, at which a tone neither runs away nor reaches the limiter.
- * The tone is at the modulator's centre unless given: for low-pass a constant, which is the hardest input in the band.
+ * The largest amplitude, as a share of full scale, at which a tone neither upsets the loop nor reaches the limiter.
+ * Unless given, the tone is at the modulator's centre: for low-pass a constant, nearly always the hardest input in the
+ * band. Where another tone in the band fails far sooner, its limit is taken.
  * Near the limit failure is a rare event, so a longer run gives a little less.
  */
 export function largestStableInput(
@@ -100,10 +142,18 @@ export function largestStableInput(
     options;
   requireRange("The test frequency", frequency, 0, 0.5);
   requireInteger("The number of samples", samples, 1, 1 << 26);
-  const tone = fadedTone(frequency, samples);
-  const level = largestLevel((tried) => {
-    const run = simulateModulator(modulator, scaledToLevels(tone, tried, modulator.levels));
-    return run.unstableAt === null && run.limiterHits === 0;
-  });
+  const testAt = (cycles: number): ((level: number) => boolean) => {
+    const tone = fadedTone(cycles, samples);
+    return (tried) => {
+      options.progress?.("largest stable input", tried);
+      const run = stressRun(modulator, tone, tried);
+      return run.unstableAt === null && run.limiterHits === 0;
+    };
+  };
+  let level = largestLevel(testAt(frequency));
+  if (options.frequency === undefined) {
+    const holds = testAt(trialTone(modulator).frequency);
+    if (!holds(0.85 * level)) level = Math.min(level, largestLevel(holds));
+  }
   return { level, levelDb: level > 0 ? amplitudeDb(level) : null };
 }

@@ -18,7 +18,7 @@ const EXAMPLE: ErrorProblem = {
     d: [[0]],
   },
   levels: [-1.5, 0, 1.5],
-  inputRange: 1,
+  inputPeak: 1,
   cost: "absolute",
 };
 const INTEGRATOR = { ...EXAMPLE, weighting: errorWeighting({ numerator: [1], denominator: [1, -1] }) };

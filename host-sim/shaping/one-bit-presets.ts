@@ -13,8 +13,6 @@ import { designLimiterCoder, recipePole } from "./limiter-coder/design.js";
 import { designRecursiveShaper } from "./moving-horizon/design.js";
 import { designOverloadFree } from "./overload-free/design.js";
 
-export { binaryVectorLoop, VECTOR_LOOP_LIMITS } from "./binary-vectors/coder.js";
-
 export interface PresetRequest {
   readonly osr: number;
   /** The input's peak, from 0 to 1. */
@@ -33,6 +31,9 @@ const ENOUGH_DB = 130;
 const HIGHEST_OSR = 2048;
 const LEAST_MARGIN = 0.02;
 const FIR_ORDER = 32;
+const ORDERS = [6, 5, 4, 3, 2, 1];
+/** Short trials scatter by about this much. Once an order is worse by more, the lower ones are too. */
+const SCATTER_DB = 2;
 
 const oneBit = (ntf: Ntf, osr: number): Modulator => ({ ntf, levels: [-1, 1], osr, centre: 0, limiter: null });
 
@@ -42,7 +43,10 @@ function requireRequest({ osr, peak }: PresetRequest): void {
   requireRange("The level", peak, 0, 1);
 }
 
-/** The quietest of each ladder's boldest design that stays calm, with a margin, for a constant and for tones in the band. */
+/**
+ * The quietest of each ladder's boldest design that stays calm, with a margin, for a constant and for tones in the band.
+ * Ladders come from the most complex to the plainest. A plainer one wins if it is as good, or good enough.
+ */
 function quietestStable(method: string, { osr, peak }: PresetRequest, ladders: readonly Ladder[]): Modulator {
   const frequencies = [0, Math.min(0.03 / osr, 4 / TRIAL_SAMPLES), 0.1 / osr, 0.5 / osr];
   const tones = frequencies.map((frequency) => fadedTone(frequency, TRIAL_SAMPLES));
@@ -64,7 +68,6 @@ function quietestStable(method: string, { osr, peak }: PresetRequest, ladders: r
   };
   let best: { modulator: Modulator; snrDb: number } | undefined;
   for (const ladder of ladders) {
-    if (best && best.snrDb > ENOUGH_DB) break;
     let boldest: Modulator | undefined;
     for (let low = 0, high = ladder.length; low < high; ) {
       const rung = (low + high) >> 1;
@@ -74,7 +77,9 @@ function quietestStable(method: string, { osr, peak }: PresetRequest, ladders: r
     }
     if (!boldest) continue;
     const snrDb = sweepSnr({ ...boldest, osr: judgedOsr }, trial).peakSnrDb ?? -Infinity;
-    if (!best || snrDb > best.snrDb + 1) best = { modulator: boldest, snrDb };
+    const barDb = Math.min(ENOUGH_DB, (best?.snrDb ?? -Infinity) - 1);
+    if (snrDb >= barDb) best = { modulator: boldest, snrDb };
+    else if (snrDb < barDb - SCATTER_DB) break;
   }
   if (best) return best.modulator;
   const tamest = ladders.map((ladder) => ladder[ladder.length - 1]());
@@ -115,7 +120,7 @@ export function recursivePreset(request: PresetRequest): Modulator {
       const filter = butterworthLowpass(order, 1 / Math.min(osr, HIGHEST_OSR));
       return oneBit(designRecursiveShaper({ filter, feedbackNorm }).ntf, osr);
     });
-  return quietestStable("moving-horizon", request, [1, 2, 3, 4, 5, 6].map(ladder));
+  return quietestStable("moving-horizon", request, ORDERS.map(ladder));
 }
 
 /** The limiter coder, with its pole raised from the recipe's until `peak` never reaches the limiter. */
@@ -129,5 +134,5 @@ export function limiterCoderPreset(request: PresetRequest): Modulator {
       return designLimiterCoder({ osr, order, pole: 1 - share * (1 - recipe) }).modulator;
     });
   };
-  return quietestStable("audio-noise-shaping", request, [1, 2, 3, 4, 5, 6].map(ladder));
+  return quietestStable("audio-noise-shaping", request, ORDERS.map(ladder));
 }

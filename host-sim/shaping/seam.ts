@@ -7,7 +7,7 @@
  */
 import { nextPowerOfTwo } from "../math/fft.js";
 import { Random } from "../math/random.js";
-import { clamp } from "../math/special.js";
+import { clamp, gcd } from "../math/special.js";
 import { sum, tabulate } from "../math/vector.js";
 import { halfRateModulator } from "../modulator/half-rate.js";
 import { bandEdges, type Modulator, requireModulator } from "../modulator/modulator.js";
@@ -44,11 +44,13 @@ export interface ClosedLoop {
 }
 
 const LONGEST_PERIOD = 1 << 24;
-const LEAST_BLOCK = 1 << 16;
+/** The stream comes in blocks of this many samples or more: the first for a short search, the second for a long one. */
+const LEAST_BLOCK = [1 << 14, 1 << 16] as const;
 /** A seam with this share of the noise's energy costs under half a decibel. */
 const LOST_IN_NOISE = 0.1;
 const MOST_FAILURES = 8;
 const SILENCE = 1e-32;
+const SILENCE_DB = fullScaleDb(SILENCE);
 /** A line with this share of the input's power is one of its tones. */
 const TONE_SHARE = 1e-4;
 
@@ -95,6 +97,17 @@ function loopNoiseMeter(period: Float64Array, band: Band): (bits: Uint8Array) =>
     );
 }
 
+/**
+ * For a constant input, evenly spread bits, if they repeat so fast that no line falls in the band; otherwise null.
+ * At such levels a modulator locks into an idle pattern of its own, whose period need not divide the loop.
+ */
+function idleBits(input: Float64Array, highs: number, [, edge]: Band): Uint8Array | null {
+  const { length } = input;
+  if (highs <= 0 || highs >= length || input.some((value) => Math.abs(value - input[0]) > 1e-12)) return null;
+  if (gcd(highs, length) <= binAtOrBelow(edge, 1 / length)) return null;
+  return new Uint8Array(length).map((_, n) => Number((n * highs) % length < highs));
+}
+
 function searchCuts(modulator: Modulator, input: Float64Array, options: SeamOptions): ClosedLoop {
   const { seed = 1, cuts = 1 << 25, progress } = options;
   const { length } = input;
@@ -103,8 +116,10 @@ function searchCuts(modulator: Modulator, input: Float64Array, options: SeamOpti
   const highs = (sum(input) + length) / 2;
   const offset = modulator.centre === 0 ? (2 * (Math.round(highs - 1e-6) - highs)) / length : 0;
   const period = input.map((value) => value + offset);
+  const idle = modulator.centre === 0 ? idleBits(input, Math.round(highs - 1e-6), band) : null;
+  if (idle) return { bits: idle, loopNoiseDb: SILENCE_DB, freeNoiseDb: SILENCE_DB, offset, cutsTried: 0 };
   const random = new Random(seed);
-  const measured = clamp(nextPowerOfTwo(128 * modulator.osr), LEAST_BLOCK, 1 << 21);
+  const measured = Math.min(nextPowerOfTwo(Math.max(128 * modulator.osr, clamp(cuts / 16, ...LEAST_BLOCK))), 1 << 21);
   const finalists = clamp(Math.floor(2 ** 19 / length), 1, 32);
 
   const best: { seam: number; bits: Uint8Array }[] = [];

@@ -109,6 +109,11 @@ describe("measured levels", () => {
     expect(readMeasuredLevels(path, "measured")).toMatchObject({ levels: [0.02, 1.47, 3.01], codes: null });
   });
 
+  test("a missing level is not passed over in silence", () => {
+    expect(readMeasuredLevels(saved("gap.csv", "code,volts\n0,\n1,1.1\n2,2.2\n")).warnings[0]).toMatch(/start at 1/);
+    expect(() => readMeasuredLevels(saved("codes.csv", "code\n0\n1\n2\n"))).toThrow(/--levels 3/);
+  });
+
   test("an offset in the levels changes no figure", async () => {
     const request = { method: "moving-horizon", osr: 8, horizon: 2 };
     const [a, b] = await Promise.all(

@@ -2,7 +2,12 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
-import { modulatorFileJson, readModulatorFile, writeModulatorFile } from "../../host-sim/formats/modulator-file.js";
+import {
+  lookAheadNote,
+  modulatorFileJson,
+  readModulatorFile,
+  writeModulatorFile,
+} from "../../host-sim/formats/modulator-file.js";
 import { designClassic } from "../../host-sim/modulator/synthesis.js";
 
 const folder = mkdtempSync(join(tmpdir(), "pinwave-ntf-"));
@@ -24,6 +29,11 @@ describe("the modulator file", () => {
       expect(readModulatorFile(path)).toEqual(design);
       expect(JSON.parse(readFileSync(path, "utf8"))).toEqual(modulatorFileJson(design));
     }
+  });
+
+  it("has a note for a design that looks ahead", () => {
+    expect(lookAheadNote(readEdited({ details: { horizon: 3 } }))).toMatch(/horizon of 3/);
+    expect([classic, readEdited({ details: { horizon: 1 } })].map(lookAheadNote)).toEqual([null, null]);
   });
 
   it("ignores fields that it does not know", () => expect(readEdited({ extra: 1 })).toEqual(classic));

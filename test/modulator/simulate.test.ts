@@ -5,6 +5,7 @@ import { complex, polar } from "../../host-sim/math/complex.js";
 import { expand } from "../../host-sim/math/transfer-function.js";
 import { type Modulator, ntfSystem } from "../../host-sim/modulator/modulator.js";
 import { ModulatorStream, requireStable, simulateModulator } from "../../host-sim/modulator/simulate.js";
+import { largestStableInput } from "../../host-sim/modulator/sweep.js";
 import { designClassic } from "../../host-sim/modulator/synthesis.js";
 import { sampleTones, sine } from "../../host-sim/signal/signal.js";
 import { lacks } from "../support/browser.js";
@@ -67,6 +68,28 @@ describe("simulation", () => {
         { numRuns: 3 },
       );
     }
+  });
+
+  it.each([
+    ["sparse taps", { taps: [1, -1.25, 0, 0, 0, 0.25] }],
+    ["sections", { zeros: [complex(0.99), complex(0.9)], poles: [complex(0.2), complex(0.3)] }],
+  ])("gives the same bits and state by blocks as sample by sample, for %s", (_name, ntf) => {
+    const modulator = { ntf, levels: [-1, 1], osr: 32, centre: 0, limiter: 1.8 };
+    const samples = sampleTones(sine(1, 0.6), 700, 5000);
+    const stream = new ModulatorStream(modulator);
+    const run = simulateModulator(modulator, samples);
+    expect([...run.codes]).toEqual(Array.from(samples, (value) => stream.step(value)));
+    expect([run.state, run.limiterHits]).toEqual([stream.state, stream.limiterHits]);
+  });
+
+  it("counts a wild swing as overload where the loop cannot run away", () => {
+    // Three zeros at 0.9 bound the quantizer's input, but one bit cannot hold them.
+    const ntf = { taps: [1, -2.7, 2.43, -0.729] };
+    const modulator = { ntf, levels: [-1, 1], osr: 8, centre: 0, limiter: null };
+    const run = simulateModulator(modulator, sampleTones(sine(1, 0.9), 50, 5000));
+    expect(run.unstableAt).toBeNull();
+    expect(run.peakQuantizerInput).toBeGreaterThan(17);
+    expect(largestStableInput(modulator).level).toBeLessThan(0.9);
   });
 
   it.skipIf(lacks("gcc"))("gives the same bits as the loop in C", () => {

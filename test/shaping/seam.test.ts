@@ -75,6 +75,16 @@ describe("closing a loop", () => {
     expect(Math.abs(loopNoiseDb - freeNoiseDb)).toBeLessThan(2);
   });
 
+  it.each([0, 0.5])(
+    "leaves no noise at a constant %d, where the coder's idle pattern does not divide the loop",
+    (level) => {
+      const coder = designLimiterCoder({ order: 3, osr: OSR, pole: 0.5 }).modulator;
+      const { bits } = closeLoop(coder, new Float64Array(4100).fill(level));
+      expect(2 * mean(bits) - 1).toBe(level);
+      expect(bits.every((bit, n) => bit === bits[n % 4])).toBe(true);
+    },
+  );
+
   it("copes with the shortest loops", () => {
     expect([...closeLoop(modulator, [0, 0], { cuts: 1 }).bits].sort()).toEqual([0, 1]);
     expect(

@@ -19,7 +19,7 @@ import { LOOPS } from "./loops.js";
 const problemFor = (numerator: number[], denominator: number[], more: Partial<ErrorProblem> = {}): ErrorProblem => ({
   weighting: errorWeighting({ numerator, denominator }),
   levels: [-1.5, 0, 1.5],
-  inputRange: 1,
+  inputPeak: 1,
   cost: "absolute",
   ...more,
 });
@@ -63,7 +63,7 @@ describe("the error bound", () => {
       denominator,
       zero: fc.oneof(fc.constant(0), hundredths(-30, 30)),
       levels: fc.constantFrom([-1, 1], [-1.5, 0, 1.5], [-1.13, 0.21, 1.07]),
-      inputRange: fc.constantFrom(0.3, 0.5, 1),
+      inputPeak: fc.constantFrom(0.3, 0.5, 1),
       cost: fc.constantFrom("absolute" as const, "square" as const),
     });
     let useful = 0;
@@ -91,7 +91,7 @@ describe("the error bound", () => {
   it("is half a step for an integrator, which the first-order modulator attains", () => {
     for (const count of [3, 4, 6]) {
       const levels = evenLevels(count);
-      const proof = errorLowerBound(problemFor([1], [1, -1], { levels, inputRange: 0.75 }), {
+      const proof = errorLowerBound(problemFor([1], [1, -1], { levels, inputPeak: 0.75 }), {
         divisions: 4 * (count - 1),
       });
       expect(proof.bound).toBeCloseTo(1 / (count - 1), 12);
@@ -103,13 +103,13 @@ describe("the error bound", () => {
   });
 
   it("scales with the filter's gain and the levels", () => {
-    const scaled = problemFor([3e-5], [1, -1], { levels: [-150, 0, 150], inputRange: 100 });
+    const scaled = problemFor([3e-5], [1, -1], { levels: [-150, 0, 150], inputPeak: 100 });
     expect(errorLowerBound(scaled).bound / (3e-5 * 75)).toBeCloseTo(1, 2);
   });
 
   it("lies under a design's worst case, which lies under its ceiling", () => {
     const modulator = { ...designClassic({ order: 3, osr: 16 }), levels: evenLevels(5) };
-    const proof = errorLowerBound(problemFor([1, 1], [1, -1, 0], { levels: modulator.levels, inputRange: 0.5 }), {
+    const proof = errorLowerBound(problemFor([1, 1], [1, -1, 0], { levels: modulator.levels, inputPeak: 0.5 }), {
       divisions: 8,
     });
     const { found, atMost } = modulatorWorstCase(modulator, proof, { samples: 4000 });
@@ -119,7 +119,7 @@ describe("the error bound", () => {
   });
 
   it("gives no figure for a design that an input in the range makes unstable", () => {
-    const proof = errorLowerBound(problemFor([1], [1, -1], { levels: [-1, 1], inputRange: 0.875 }), { divisions: 8 });
+    const proof = errorLowerBound(problemFor([1], [1, -1], { levels: [-1, 1], inputPeak: 0.875 }), { divisions: 8 });
     expect(modulatorWorstCase(LOOPS.fifth, proof, { samples: 4000 })).toMatchObject({ found: null, atMost: null });
   });
 
@@ -128,7 +128,7 @@ describe("the error bound", () => {
     [problemFor([1], [1, 0, 1]), {}, /more than one pole/],
     [problemFor([1], [1, -1.01]), {}, /unstable/],
     [problemFor([1, -1], [1, -1.5, 0.5]), {}, /cancels/],
-    [problemFor([1], [1, -1], { inputRange: 2 }), {}, /past the levels/],
+    [problemFor([1], [1, -1], { inputPeak: 2 }), {}, /past the levels/],
     [problemFor([1], [1, -0.5]), { cells: "lattice" as const }, /whole numbers/],
     [problemFor([1], [1, -1.5, 0.5]), { divisions: 1e4 }, /too large/],
     [problemFor([1], [1, -1]), { divisions: 1e5 }, /too large/],

@@ -21,7 +21,7 @@ writeModulatorFile(design, { method: "classic", modulator, details: {} });
 describe("pinwave inspect", () => {
   it("passes each flag on, saves a hard input that replays, and writes a report", async () => {
     const flags = `--pattern --++-+-+ --census 10 --list 2 --input 0 --kick 1m --kick-state 1 --recovery nearest,clip --box 5 --level -1dB
-      --filter coefficients:1,1/1,-1 --cost square --input-range 0.25 --grid 8 --cells tiles --hard-input hard.csv --out report.html --json`;
+      --filter coefficients:1,1/1,-1 --cost square --input-peak 0.25 --grid 8 --cells tiles --hard-input hard.csv --out report.html --json`;
     const run = pinwave(["inspect", design, ...flags.split(/\s+/)], { cwd });
     expect(run.status).toBe(0);
     const { sweep, largestStableInput, cycles, recovery, bound, skipped } = run.json();
@@ -41,7 +41,7 @@ describe("pinwave inspect", () => {
     expect(bound).toMatchObject({
       weighting: { numerator: [1, 1], denominator: [1, -1] },
       cost: "square",
-      inputRange: 0.25,
+      inputPeak: 0.25,
       divisions: 8,
       cells: "tiles",
     });
@@ -78,6 +78,7 @@ describe("pinwave inspect", () => {
     writeFileSync(notes, "mine");
     expect(() => inspectFile(design, { reportFile: design })).toThrow(/a file each/);
     expect(() => inspectFile(design, { reportFile: notes })).toThrow(/exists/);
+    expect(() => inspectFile(design, { reportFile: join(cwd, "other.json") })).toThrow(/named like a design/);
   });
 
   it("says why an analysis does not apply, and refuses its options", () => {

@@ -14,16 +14,18 @@ import { examples, integer, level, listOf, nonNegative, parsedBy, positive, quan
 import { type CommonFlags, columns, withProgress } from "../output.js";
 import { addOutputFlags, deliverDesign, type OutputFlags, requireOutputs } from "./design-output.js";
 
-interface Flags extends CommonFlags, OutputFlags, Omit<NtfRequest, "rateHz" | "bandHz" | "noiseDb"> {
+interface Flags extends CommonFlags, OutputFlags, Omit<NtfRequest, "rateHz" | "bandHz" | "idleNoiseDb"> {
   readonly rate?: number;
   readonly band?: number;
-  readonly noise?: number;
+  readonly idleNoise?: number;
 }
 
 async function run(flags: Flags): Promise<void> {
-  const { json: _json, out: _out, report: _report, rate: rateHz, band: bandHz, noise: noiseDb, ...settings } = flags;
+  const { json: _json, out: _out, report: _report, rate: rateHz, band: bandHz, idleNoise, ...settings } = flags;
   requireOutputs(flags);
-  const design = await withProgress((progress) => designNtf({ ...settings, rateHz, bandHz, noiseDb }, progress));
+  const design = await withProgress((progress) =>
+    designNtf({ ...settings, rateHz, bandHz, idleNoiseDb: idleNoise }, progress),
+  );
   const content = { ...modulatorFileJson(design), warnings: design.warnings };
   deliverDesign(flags, "ntf", content, { summary: columns(design.facts), report: () => ntfDesignReport(design) });
   if (design.trial.unstableAt !== null) process.exitCode = 1;
@@ -100,7 +102,7 @@ function addMethodFlags(command: Command): void {
     .option("--feedback-norm <value>", "the limit on the 2-norm of NTF - 1 (default: 0.3 a level, up to 2)", positive())
     .option("--horizon <samples>", "how far the simulated quantizer looks ahead (default: 1)", integer(1))
     .optionsGroup("For limiter, stereo and binary-vectors:")
-    .option("--noise <dB>", "limiter: take the lowest order with this idle noise, such as -110", quantity("dB"))
+    .option("--idle-noise <dB>", "limiter: take the lowest order with this idle noise, such as -110", quantity("dB"))
     .option("--pole <value>", "limiter: the repeated pole (default: by the recipe)", quantity())
     .option("--limiter <value>", "limiter: its level, or none (default: by the recipe)", orWord("none", positive()))
     .addOption(choice("--weighting <curve>", "stereo: place the zeros for the ear", ["A", "F"]))

@@ -4,8 +4,8 @@ import { findBoundary } from "../../math/scalar-search.js";
 import { gainAt } from "../../math/transfer-function.js";
 import { maxAbs } from "../../math/vector.js";
 import { requireBand } from "../../modulator/modulator.js";
+import { panelEdges, subdivided } from "../../modulator/response-norms.js";
 import { discreteErrorFilter, type ErrorFilter, filterPoles, requireErrorFilter } from "../../shaping/error-filter.js";
-import { panelEdges, subdivided } from "../../shaping/error-norms.js";
 import { InputError, requirePositive } from "../../support/errors.js";
 import { brief, formatQuantity } from "../../support/quantity.js";
 import type { MethodContext } from "./method.js";
@@ -54,6 +54,13 @@ export function requestedBand(
         );
     } else if (osr !== undefined) rateHz = 2 * channels * osr * bandHz;
     else throw new InputError("--band needs --rate or --osr beside it. Give one of them.");
+  }
+  if (centre !== undefined && centre >= (rateHz ?? 1) / 2) {
+    throw new InputError(
+      rateHz === undefined
+        ? "With no rate, --centre is in cycles a sample, under 0.5. For a centre in hertz, give --rate."
+        : `--centre must lie under half the rate, which is ${formatQuantity(rateHz / 2, "Hz")}. Lower it, or raise --rate.`,
+    );
   }
   if (centre !== undefined && rateHz !== undefined) centre /= rateHz;
   let band = { osr: osr ?? USUAL_OSR, centre: centre ?? 0 };

@@ -31,8 +31,10 @@ function ntfFacts(ntf: Ntf): Fact[] {
     ];
   }
   const taps = ntf.taps.flatMap((tap, delay) => (tap === 0 ? [] : [`h${delay} ${brief(tap, 5)}`]));
-  if (taps.length > MOST_LISTED) return [["Taps", `${ntf.taps.length}, of which ${taps.length} are not zero`]];
-  return [["Taps", `${ntf.taps.length}, all zero but ${taps.join(", ")}`]];
+  const { length } = ntf.taps;
+  if (taps.length === length) return [["Taps", `${length}${length > MOST_LISTED ? "" : `: ${taps.join(", ")}`}`]];
+  if (taps.length > MOST_LISTED) return [["Taps", `${length}, of which ${taps.length} are not zero`]];
+  return [["Taps", `${length}, all zero but ${taps.join(", ")}`]];
 }
 
 export function modulatorFacts(modulator: Modulator, rateHz: number | null): Fact[] {
@@ -66,7 +68,8 @@ export function trialFacts({
   peakAmplitudeDb,
 }: NtfTrial): Fact[] {
   const outcome = unstableAt === null ? `SNR ${formatDb(snrDb)}` : `unstable at sample ${unstableAt}`;
-  const largest = `level ${brief(largestStableLevel, 2)} (${formatDb(amplitudeDb(largestStableLevel))})`;
+  const shown = Number(largestStableLevel.toFixed(3));
+  const largest = `level ${shown} (${formatDb(amplitudeDb(shown))})`;
   return [
     ["Simulated", `${outcome}, at level ${brief(level, 3)}`],
     ["Peak SNR", peakSnrDb === null ? "none" : `${formatDb(peakSnrDb)}, for a tone at ${formatDb(peakAmplitudeDb)}`],

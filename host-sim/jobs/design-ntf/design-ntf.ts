@@ -73,7 +73,7 @@ export async function designNtf(request: NtfRequest, progress?: Progress): Promi
   const built = [continuousLoop(request, modulator), integerLoop(request, modulator)];
 
   const figures = ntfFigures(modulator);
-  const trial = tryModulator(modulator, result.level ?? request.level);
+  const trial = tryModulator(modulator, result.level ?? request.level, progress);
   const isStable = trial.unstableAt === null;
   const simulated = isStable && result.simulate ? [result.simulate(trial.level)] : [];
   const later = [...simulated, discreteLoop(request, modulator, isStable), ...built];

@@ -4,7 +4,7 @@ import { evenLevels, requireLevels } from "../../modulator/modulator.js";
 import { InputError, requireFinite } from "../../support/errors.js";
 import { type NtfRequest, refuseSettings } from "./request.js";
 
-export interface QuantizerLevels {
+interface QuantizerLevels {
   readonly levels: number[];
   /** The converter's code for each level; null where level i is simply code i. */
   readonly codes: number[] | null;
@@ -47,10 +47,19 @@ export function readMeasuredLevels(path: string, channel?: string): QuantizerLev
       ? others[0]
       : (columns.find(({ name }) => name.toLowerCase() === channel.toLowerCase()) ?? columns[Number(channel) - 1]);
   if (!column) throw new InputError(`${path} has no column "${channel}". Choose from ${names}.`);
+  if (columns.length === 1 && holdsCodes(column)) {
+    throw new InputError(
+      `${path} holds codes but no measured values. Add a column of them, or use --levels ${column.values.length}.`,
+    );
+  }
   if (column.values.some(Number.isNaN))
     throw new InputError(`${path} lacks a level in some rows. Give one for every code.`);
   const values = Array.from(column.values, (value) => value * column.scale);
-  return sorted(values, Array.from(codes && codes !== column ? codes.values : values.keys()), warnings);
+  const numbers = Array.from(codes && codes !== column ? codes.values : values.keys());
+  // A first row with no level reads as a heading, and is lost.
+  const lowest = numbers.reduce((a, b) => Math.min(a, b));
+  const late = `The codes in ${path} start at ${lowest}. If there are lower ones, give each a level.`;
+  return sorted(values, numbers, lowest > 0 ? [...warnings, late] : warnings);
 }
 
 export function requestedLevels(request: NtfRequest): QuantizerLevels {

@@ -47,7 +47,7 @@ export interface NtfRequest {
   readonly feedbackNorm?: number;
   readonly horizon?: number;
 
-  readonly noiseDb?: number;
+  readonly idleNoiseDb?: number;
   readonly pole?: number;
   /** In units of a pulse. */
   readonly limiter?: number | "none";

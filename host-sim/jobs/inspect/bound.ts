@@ -18,7 +18,7 @@ export interface InspectBoundOptions {
   /** "absolute" if absent. */
   readonly cost?: ErrorCost;
   /** In the units of the levels. About half the largest stable input if absent. */
-  readonly inputRange?: number;
+  readonly inputPeak?: number;
   readonly divisions?: number;
   readonly cells?: GridCells;
   readonly seed?: number;
@@ -28,7 +28,7 @@ export interface InspectedBound {
   /** In powers of z^-1. */
   readonly weighting: TransferFunction;
   readonly cost: ErrorCost;
-  readonly inputRange: number;
+  readonly inputPeak: number;
   readonly divisions: number;
   readonly cells: GridCells;
   readonly lowerBound: number;
@@ -79,16 +79,16 @@ export function inspectBound(
   progress?: Progress,
 ): { result: InspectedBound; certificate: ErrorCertificate; hardInput: WorstCase["hardInput"] } {
   const { levels } = modulator;
-  const { cost = "absolute", inputRange = usualRange(levels, stableLevel) } = options;
+  const { cost = "absolute", inputPeak = usualRange(levels, stableLevel) } = options;
   const weighting = weightingFor(modulator, options);
-  const problem = { weighting: errorWeighting(weighting), levels, inputRange, cost };
+  const problem = { weighting: errorWeighting(weighting), levels, inputPeak, cost };
   const certificate = errorLowerBound(problem, { divisions: options.divisions, cells: options.cells, progress });
   const { bound, divisions, cells } = certificate;
   const { found, input, atMost, hardInput } = modulatorWorstCase(modulator, certificate, { seed: options.seed });
   const result = {
     weighting,
     cost,
-    inputRange,
+    inputPeak,
     divisions,
     cells,
     lowerBound: bound,

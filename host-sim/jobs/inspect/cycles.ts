@@ -6,7 +6,7 @@ import { findIdleCycle, type IdleCycle } from "../../stability/cycles/idle-cycle
 import { type KickResponse, kickLimitCycle } from "../../stability/cycles/kick.js";
 import { type ImpossibleCycle, type PersistentCycle, testLimitCycle } from "../../stability/cycles/limit-cycle.js";
 import { loopFilterOf } from "../../stability/loop.js";
-import { InputError, requireInteger } from "../../support/errors.js";
+import { InputError, requireInteger, requireRange } from "../../support/errors.js";
 import type { Progress } from "../../support/progress.js";
 
 export interface InspectCyclesOptions {
@@ -55,8 +55,10 @@ export function inspectCycles(
   progress?: Progress,
 ): { result: InspectedCycles; deviation: Float64Array | null } {
   const { census: longest = 16, list = 5, input, kick: size = 1e-6, kickState } = options;
+  const { levels } = modulator;
+  if (input !== undefined) requireRange("The constant input", input, levels[0], levels[levels.length - 1]);
   const kick = kickOf(modulator, size, kickState);
-  const idleInput = input ?? levelRange(modulator.levels).middle;
+  const idleInput = input ?? levelRange(levels).middle;
   const idle = findIdleCycle(modulator, { input: idleInput });
   requireInteger("The number of cycles to list", list, 1, 1e6);
   const census = Array.from({ length: longest - 1 }, (_, i) =>

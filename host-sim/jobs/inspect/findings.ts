@@ -161,7 +161,7 @@ function bound(found: InspectedBound): Omit<Findings, "title"> {
   const {
     weighting,
     cost,
-    inputRange,
+    inputPeak,
     divisions,
     cells,
     lowerBound,
@@ -176,7 +176,7 @@ function bound(found: InspectedBound): Omit<Findings, "title"> {
   const facts: [string, string][] = [
     [
       "Cost",
-      `mean ${cost === "square" ? "q²" : "|q|"}, where q is the error through ${filter}, for the worst input within ±${brief(inputRange)}`,
+      `mean ${cost === "square" ? "q²" : "|q|"}, where q is the error through ${filter}, for the worst input within ±${brief(inputPeak)}`,
     ],
     [
       "No modulator can beat",

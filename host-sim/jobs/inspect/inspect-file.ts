@@ -26,6 +26,11 @@ export function inspectFile(path: string, options: InspectFileOptions = {}): Ins
   const outputs = [reportFile, hardInputFile].filter((file) => file !== undefined);
   if (new Set([path, ...outputs].map((file) => resolve(file))).size <= outputs.length)
     throw new InputError("The design, the report and the hard input need a file each. Give them different names.");
+  const design = outputs.find((file) => /\.json$/i.test(file));
+  if (design)
+    throw new InputError(
+      `${design} is named like a design. Use .html for the report and .csv for the hard input; --json prints the figures.`,
+    );
   outputs.forEach(requireReplaceable);
 
   const { inspection: found, traces } = inspectModulator(modulator, options);

@@ -71,13 +71,14 @@ const LONGEST_SWEEP = 1 << 20;
 /** Past this order one reset by the fuzzy law takes milliseconds, so it runs only when it is asked for. */
 const HIGHEST_FUZZY_ORDER = 32;
 
-function quickSweep(modulator: Modulator): SnrSweep {
+function quickSweep(modulator: Modulator, progress?: Progress): SnrSweep {
   const { osr } = modulator;
   if (64 * osr > LONGEST_SWEEP)
     throw new InputError(
       `At an oversampling ratio of ${osr} the records would be too long. Call sweepSnr from the library.`,
     );
   return sweepSnr(modulator, {
+    progress,
     samples: Math.max(clamp(nextPowerOfTwo(512 * osr), 1 << 13, 1 << 17), nextPowerOfTwo(64 * osr)),
   });
 }
@@ -121,8 +122,7 @@ export function inspectModulator(
 
   const { ntf, levels, osr, centre, limiter } = modulator;
   const order = ntfOrder(ntf);
-  progress?.("largest stable input", 0);
-  const stable = largestStableInput(modulator);
+  const stable = largestStableInput(modulator, { progress });
   const notes = notesOn(modulator, stable.level);
   // The bound comes first because it is the one most likely to refuse its options.
   const bound = attempt("bound", boundOptions, () => inspectBound(modulator, stable.level, boundOptions, progress));
@@ -140,8 +140,7 @@ export function inspectModulator(
       : "cannot run at this order";
     if (!laws.includes(law)) notes.push(`The ${law} recovery law ${reason}.`);
   }
-  progress?.("SNR sweep", 0);
-  const sweep = attempt("sweep", {}, () => quickSweep(modulator));
+  const sweep = attempt("sweep", {}, () => quickSweep(modulator, progress));
 
   const pairs = (roots: readonly Complex[]): [number, number][] => roots.map(({ re, im }) => [re, im]);
   const { zeros, poles } = poleZeroNtf(ntf);

@@ -1,9 +1,9 @@
 /** One-bit streams as looped tables. */
 import { sinc } from "../../math/special.js";
 import type { Modulator } from "../../modulator/modulator.js";
+import { binaryVectorLoop } from "../../shaping/binary-vectors/coder.js";
 import { chooseOneBitModulator } from "../../shaping/one-bit-choice.js";
 import {
-  binaryVectorLoop,
   filterOptimalPreset,
   limiterCoderPreset,
   overloadFreePreset,
@@ -99,7 +99,7 @@ export const PUBLISHED_ONE_BIT: readonly PinMethod[] = [
     "one bit, with a sparse FIR shaper that cannot overload",
     overloadFreePreset,
   ),
-  shaper("moving-horizon", [], "one bit, with the optimal recursive shaper", recursivePreset),
+  shaper("moving-horizon", [], "one bit, with the optimal recursive shaper and no look-ahead", recursivePreset),
   shaper("limiter", ["audio-noise-shaping"], "one bit, from a coder that a limiter keeps stable", limiterCoderPreset),
   binaryVectors,
 ];

@@ -34,9 +34,6 @@ export interface VectorCoder {
   readonly interpolator: BinaryInterpolator;
 }
 
-/** What `binaryVectorLoop` needs: a length that is a multiple of `lengthStep`, and an oversampling ratio and peak in range. */
-export const VECTOR_LOOP_LIMITS = { lengthStep: 8, leastOsr: 8, largestPeak: 0.75 } as const;
-
 const LENGTHS = [2, 3, 4, 6, 8, 11, 14, 20, 28, 40, 64];
 const CUTS = 1 << 20;
 const BLOCKS = 16;
@@ -117,9 +114,9 @@ function closedBits(interpolator: BinaryInterpolator, loop: Int8Array): Uint8Arr
   return null;
 }
 
-/** One bit, 0 or 1, for each sample of one period of a looped input from -1 to 1. See `VECTOR_LOOP_LIMITS`. */
+/** One bit, 0 or 1, for each sample of one period of a looped input from -1 to 1. Its length is a multiple of 8. */
 export async function binaryVectorLoop(period: ArrayLike<number>, { osr }: { osr: number }): Promise<Uint8Array> {
-  const { lengthStep } = VECTOR_LOOP_LIMITS;
+  const lengthStep = SIX_STATE_MACHINE.bitsPerSample;
   requireFinite("The input", period);
   if (period.length === 0 || period.length % lengthStep !== 0)
     throw new InputError(`A loop of binary vectors needs a multiple of ${lengthStep} bits, not ${period.length}.`);

@@ -4,8 +4,8 @@ import type { Affine } from "../../math/cone-program.js";
 import { orthonormalise } from "../../math/gram-schmidt.js";
 import { gainAt, impulseResponse, valueAt } from "../../math/transfer-function.js";
 import { tabulate } from "../../math/vector.js";
+import { meanRule, panelEdges, responseLength } from "../../modulator/response-norms.js";
 import { type ErrorFilter, filterPoles, poleRadius } from "../error-filter.js";
-import { meanRule, panelEdges, responseLength } from "../error-norms.js";
 
 /** Rows are functions of the taps, whose leading 1 is the constant of an `Affine`. */
 export type Objective =

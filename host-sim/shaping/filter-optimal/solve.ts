@@ -4,8 +4,8 @@ import { type Affine, type ConeProgram, type NormBound, solveConeProgram } from 
 import { clamp } from "../../math/special.js";
 import { fromTaps, gainAt } from "../../math/transfer-function.js";
 import { maxAbs, tabulate } from "../../math/vector.js";
+import { gainSummits, panelEdges, subdivided } from "../../modulator/response-norms.js";
 import { InputError } from "../../support/errors.js";
-import { gainSummits, panelEdges, subdivided } from "../error-norms.js";
 import { type Objective, responseRows } from "./objectives.js";
 
 export const NTF_CONSTRAINTS = ["hinf", "h2", "l1"] as const;

@@ -51,9 +51,10 @@ export function recipePole(order: number, { zero = 1, margin = 0 }: { zero?: num
   const fits = (pole: number): boolean =>
     3 / (coderQuantizerGain({ order, pole, zero }) ?? 0) <=
     (1 - margin) * (limiterBound({ order, pole, zero })?.limiter ?? Number.MAX_VALUE);
-  const start = bestMeritPole(order, zero);
-  if (fits(start)) return start;
-  return findBoundary(fits, zero - 0.01 / order, start, TOLERANCE);
+  const least = findBoundary(fits, zero - 0.01 / order, -0.9, TOLERANCE);
+  const merit = (pole: number): number => coderMerit({ order, pole }, coderQuantizerGain({ order, pole, zero }) ?? 0);
+  // Where the merit is already falling, its best pole lies lower and need not be searched for.
+  return merit(least + TOLERANCE) < merit(least) ? least : Math.max(least, bestMeritPole(order, zero));
 }
 
 function designOrder(order: number, options: LimiterCoderOptions): LimiterCoder {

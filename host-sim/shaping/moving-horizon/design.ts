@@ -8,9 +8,9 @@ import { findRoot } from "../../math/scalar-search.js";
 import { factor, gainAt, valueAt } from "../../math/transfer-function.js";
 import { dot, mean } from "../../math/vector.js";
 import { ntfSystem, type PoleZeroNtf } from "../../modulator/modulator.js";
+import { panelEdges, rmsGain } from "../../modulator/response-norms.js";
 import { InputError, requireInteger, requirePositive } from "../../support/errors.js";
 import { type ErrorFilter, filterPoles, requireErrorFilter } from "../error-filter.js";
-import { panelEdges, rmsGain } from "../error-norms.js";
 
 export interface RecursiveShaperOptions {
   readonly filter: ErrorFilter;

@@ -14,7 +14,7 @@ export interface LookAheadRun {
   readonly unstableAt: number | null;
 }
 
-export const LONGEST_HORIZON = 16;
+const LONGEST_HORIZON = 16;
 /** A search that is not overloaded visits some thousands of plans at the longest horizon. */
 const MOST_PLANS = 1 << 20;
 

@@ -4,6 +4,7 @@ import { amplitudeDb } from "../../math/special.js";
 import { fromTaps, gainAt } from "../../math/transfer-function.js";
 import { linspace, maxAbs, sumAbs } from "../../math/vector.js";
 import { bandEdges, requireBand } from "../../modulator/modulator.js";
+import { gainSummits, panelEdges } from "../../modulator/response-norms.js";
 import { InputError, requireInteger, requireRange } from "../../support/errors.js";
 import type { Progress } from "../../support/progress.js";
 import { type PeakProblem, PeakProgram, type PeakSolution } from "./peak-program.js";
@@ -41,7 +42,6 @@ export interface OverloadFreeShaper {
 const LONGEST = 1024;
 /** Taps over the oversampling ratio, which is about the number of zeros in the band. */
 const MOST_RIPPLES = 64;
-const FINE_POINTS = 4001;
 
 const range = (from: number, to: number): number[] => Array.from({ length: to - from }, (_, i) => from + i);
 
@@ -51,10 +51,11 @@ function weightedGrid({ osr, centre = 0, weight = () => 1 }: OverloadFreeOptions
   return frequencies.map((frequency) => ({ radians: 2 * Math.PI * frequency, weight: weight(frequency) }));
 }
 
-function bandPeakDb(taps: readonly number[], options: OverloadFreeOptions): number {
+function bandPeakDb(taps: readonly number[], { osr, centre = 0, weight = () => 1 }: OverloadFreeOptions): number {
   const system = fromTaps(taps);
-  const grid = weightedGrid(options, FINE_POINTS);
-  return amplitudeDb(maxAbs(grid.map(({ radians, weight }) => weight * gainAt(system, radians))));
+  const [from, to] = bandEdges({ osr, centre }).map((edge) => 2 * Math.PI * edge);
+  const gain = (radians: number): number => weight(radians / (2 * Math.PI)) * gainAt(system, radians);
+  return amplitudeDb(gainSummits(gain, panelEdges([], taps.length, from, to))[0].gain);
 }
 
 function peakProblem(options: OverloadFreeOptions): PeakProblem {

@@ -78,7 +78,7 @@ function leastSize(row: readonly number[], width: number): (corner: readonly num
 }
 
 function gridInputs(problem: ErrorProblem, divisions: number): number[] {
-  const most = Math.floor(inSteps(problem.inputRange, divisions));
+  const most = Math.floor(inSteps(problem.inputPeak, divisions));
   const gap = widestGap(problem);
   const middle = clamp(Math.round(gap.middle * divisions), -most, most);
   // Nearest the middle of the gap first: of equally good inputs, the table then holds the one that no level is near.

@@ -14,7 +14,7 @@ export interface ErrorProblem {
   /** The values that a modulator may put out. */
   readonly levels: readonly number[];
   /** The input may be any sequence within plus and minus this. */
-  readonly inputRange: number;
+  readonly inputPeak: number;
   readonly cost: ErrorCost;
 }
 
@@ -34,26 +34,26 @@ export function errorWeighting({ numerator, denominator }: TransferFunction): St
   return toStateSpace({ numerator: top, denominator: bottom });
 }
 
-export function requireErrorProblem({ weighting, levels, inputRange, cost }: ErrorProblem): void {
+export function requireErrorProblem({ weighting, levels, inputPeak, cost }: ErrorProblem): void {
   requireLoopFilter(weighting);
   requireLevels(levels);
-  requirePositive("The input range", inputRange);
+  requirePositive("The input's peak", inputPeak);
   if (cost !== "absolute" && cost !== "square") throw new InputError(`The cost is absolute or square, not "${cost}".`);
-  if (!(levels[0] <= -inputRange && inputRange <= levels[levels.length - 1])) {
+  if (!(levels[0] <= -inputPeak && inputPeak <= levels[levels.length - 1])) {
     throw new InputError(
-      `An input range of ±${inputRange} reaches past the levels, which run from ${levels[0]} to ${levels.at(-1)}. Choose a smaller range.`,
+      `An input of ±${inputPeak} reaches past the levels, which run from ${levels[0]} to ${levels.at(-1)}. Choose a smaller peak.`,
     );
   }
 }
 
 /** The widest space between neighbouring levels that the input can get into. */
-export function widestGap({ levels, inputRange }: ErrorProblem): { middle: number; width: number } {
+export function widestGap({ levels, inputPeak }: ErrorProblem): { middle: number; width: number } {
   let widest = { middle: 0, width: 0 };
   for (let i = 1; i < levels.length; i++) {
     const gap = { middle: (levels[i] + levels[i - 1]) / 2, width: levels[i] - levels[i - 1] };
     // Among gaps that are equal but for rounding, the one nearest to zero wins.
     const handicap = Math.abs(gap.middle) < Math.abs(widest.middle) ? 1 - 1e-9 : 1 + 1e-9;
-    if (levels[i] > -inputRange && levels[i - 1] < inputRange && gap.width > handicap * widest.width) widest = gap;
+    if (levels[i] > -inputPeak && levels[i - 1] < inputPeak && gap.width > handicap * widest.width) widest = gap;
   }
   return widest;
 }

@@ -35,7 +35,7 @@ function responseSums({ weighting: { a, b } }: ErrorProblem, rows: Matrix, radiu
 
 /** Sets of strips, each of which holds every reachable state. Throws where the theorem gives none. */
 export function invariantStrips(problem: ErrorProblem): Strip[][] {
-  const { weighting, levels, inputRange } = problem;
+  const { weighting, levels, inputPeak } = problem;
   const { a, c } = weighting;
   const [slowest, ...others] = eigenvalues(a).sort((p, q) => abs(q) - abs(p));
   const secondRadius = others.length > 0 ? abs(others[0]) : 0;
@@ -49,7 +49,7 @@ export function invariantStrips(problem: ErrorProblem): Strip[][] {
       `The weighting filter is unstable: it has a pole of radius ${Number(abs(slowest).toPrecision(12))}. Move it onto or inside the unit circle.`,
     );
   }
-  const largestError = inputRange + maxAbs(levels);
+  const largestError = inputPeak + maxAbs(levels);
   const strips = (rows: Matrix, slopes: number[], radius: number): Strip[] =>
     responseSums(problem, rows, radius).map((sum, i) => ({
       row: rows[i],

@@ -47,10 +47,10 @@ function* trialInputs(
 }
 
 /** Without overload the quantizer's error stays within half a step, and q is that error through NTF and weighting. */
-function ceiling({ ntf, levels, limiter }: Modulator, { weighting, inputRange, cost }: ErrorProblem): number | null {
+function ceiling({ ntf, levels, limiter }: Modulator, { weighting, inputPeak, cost }: ErrorProblem): number | null {
   const response = ntfImpulseResponse(ntf);
   const { middle, fullScale } = levelRange(levels);
-  if (limiter !== null || inputRange + Math.abs(middle) > certifiedInput(sumAbs(response), levels)) return null;
+  if (limiter !== null || inputPeak + Math.abs(middle) > certifiedInput(sumAbs(response), levels)) return null;
   const padded = tabulate(response.length + TAIL, (n) => response[n] ?? 0);
   const weighted = filterSamples(toTransferFunction(weighting), padded);
   if (sumAbs(weighted.subarray(-TAIL / 2)) > 1e-7) return null;
@@ -84,7 +84,7 @@ export function modulatorWorstCase(
 
   const weighting = toTransferFunction(problem.weighting);
   let worst = { found: hardInput.meanCost, input: "the hard input" };
-  for (const [name, trial] of trialInputs(modulator, problem.inputRange, samples, seed)) {
+  for (const [name, trial] of trialInputs(modulator, problem.inputPeak, samples, seed)) {
     const run = simulateModulator(modulator, trial);
     if (run.unstableAt !== null) return { found: null, input: name, atMost, hardInput };
     const { output: answers } = run;

@@ -24,7 +24,7 @@ export interface CycleCensus {
   readonly cycles: readonly LimitCycle[];
 }
 
-export const LONGEST_CENSUS = 32;
+const LONGEST_CENSUS = 32;
 
 /** Refuses, before any work, a census that could not finish. */
 export function requireCensusPeriod(period: number): void {

@@ -8,10 +8,10 @@ export const limiterCoder: NtfMethod = {
   name: "limiter",
   aliases: ["audio-noise-shaping"],
   summary: "a one-bit coder whose limiter lets it recover from overload",
-  settings: ["order", "noiseDb", "pole", "limiter", ...STRUCTURE_SETTINGS],
+  settings: ["order", "idleNoiseDb", "pole", "limiter", ...STRUCTURE_SETTINGS],
   design(request, { osr }) {
-    const { noiseDb, pole, limiter } = request;
-    if (noiseDb !== undefined) refuseSettings(request, ["order", "pole"], "with --noise, which chooses it");
+    const { idleNoiseDb: noiseDb, pole, limiter } = request;
+    if (noiseDb !== undefined) refuseSettings(request, ["order", "pole"], "with --idle-noise, which chooses it");
     const order = noiseDb === undefined ? fixedOrder(request, 3) : undefined;
     const coder = designLimiterCoder({ osr, order, noiseDb, pole, limiter: limiter === "none" ? null : limiter });
     const { modulator, warnings, ...details } = coder;

@@ -2,7 +2,7 @@ import { nextPowerOfTwo } from "../../../math/fft.js";
 import { clamp } from "../../../math/special.js";
 import { sumAbs } from "../../../math/vector.js";
 import { ntfImpulseResponse } from "../../../modulator/figures.js";
-import { bandEdges, levelRange, type Modulator } from "../../../modulator/modulator.js";
+import { bandEdges, centred, type Modulator } from "../../../modulator/modulator.js";
 import { fadedTone, LEAD_IN, scaledToLevels } from "../../../modulator/sweep.js";
 import { discreteErrorFilter, type ErrorFilter } from "../../../shaping/error-filter.js";
 import { designRecursiveShaper } from "../../../shaping/moving-horizon/design.js";
@@ -12,14 +12,13 @@ import { brief } from "../../../support/quantity.js";
 import { type Fact, type Findings, LEVEL_SETTINGS, type NtfMethod } from "../method.js";
 import { fixedOrder, refuseSettings } from "../request.js";
 
-function simulateHorizon(modulator: Modulator, filter: ErrorFilter, horizon: number, level: number): Findings {
+function simulateHorizon(design: Modulator, filter: ErrorFilter, horizon: number, level: number): Findings {
   // Centred, or the filter's slow answer to the levels' offset would count as signal.
-  const { middle } = levelRange(modulator.levels);
-  const levels = modulator.levels.map((value) => value - middle);
+  const modulator = centred(design);
   const [from, to] = bandEdges(modulator);
   const samples = clamp(nextPowerOfTwo(256 * modulator.osr), 1 << 14, 1 << 20);
-  const input = scaledToLevels(fadedTone(from + 0.234 * (to - from), samples), level, levels);
-  const { output, unstableAt } = quantizeLookingAhead({ ...modulator, levels }, input, horizon);
+  const input = scaledToLevels(fadedTone(from + 0.234 * (to - from), samples), level, modulator.levels);
+  const { output, unstableAt } = quantizeLookingAhead(modulator, input, horizon);
   if (unstableAt !== null) {
     const warning = `With a horizon of ${horizon} the quantizer overloaded at sample ${unstableAt}. Lower --horizon or --level.`;
     return { details: { simulatedEnob: null }, facts: [], warnings: [warning] };
@@ -52,6 +51,8 @@ export const movingHorizon: NtfMethod = {
       ["Estimated ENOB", `${enob.toFixed(2)} bits at full scale (${plainEnob.toFixed(2)} with plain rounding)`],
       ["Headroom", `${brief(headroomSteps, 3)} steps at each end rule out overload`],
     ];
+    if (horizon > 1)
+      facts.push(["Look-ahead", "for the simulated ENOB only; make, convert and inspect run without it"]);
     if (!given) facts.unshift(["Filter", `Butterworth of order ${order}, over the band`]);
     return {
       modulator,
