@@ -2,7 +2,7 @@
 import { dot, tabulate } from "../math/vector.js";
 import { kaiserLowpass } from "../signal/fir.js";
 import { InputError } from "../support/errors.js";
-import { formatQuantity } from "../support/quantity.js";
+import { formatHz } from "../support/quantity.js";
 import { type DecodedBlock, joinDecodedBlocks } from "./streams.js";
 
 const STOP_EDGE = 1.2;
@@ -11,7 +11,7 @@ const STOP_EDGE = 1.2;
 export function requireRateForBand(rateHz: number, bandHz: number): void {
   if (rateHz >= 2 * bandHz * (1 - 1e-12) && rateHz < Infinity) return;
   throw new InputError(
-    `A sample rate of ${formatQuantity(rateHz, "Hz")} is too low for a band of ${formatQuantity(bandHz, "Hz")}. Use twice the band or more.`,
+    `A sample rate of ${formatHz(rateHz)} is too low for a band of ${formatHz(bandHz)}. Use twice the band or more.`,
   );
 }
 
@@ -31,6 +31,7 @@ export function* filterStream(
   blocks: Iterable<DecodedBlock>,
   taps: Float64Array,
   decimation: number,
+  onFiltered: (before: number, after: number) => void,
 ): Generator<DecodedBlock> {
   const half = taps.length >> 1;
   let held: DecodedBlock[] = [];
@@ -45,7 +46,10 @@ export function* filterStream(
     const filtered = (samples: Float64Array): Float64Array =>
       tabulate(count, (i) => {
         const at = start + i * decimation;
-        return at < half || at + half >= length ? samples[at] : dot(taps, samples.subarray(at - half));
+        if (at < half || at + half >= length) return samples[at];
+        const value = dot(taps, samples.subarray(at - half));
+        onFiltered(samples[at], value);
+        return value;
       });
     if (count > 0) yield { first: next, channels: channels.map(filtered) };
     next += count;

@@ -21,7 +21,7 @@ interface Flags
   readonly duration?: number;
   readonly original?: string[];
   readonly level?: number;
-  readonly delay?: number;
+  readonly originalStart?: number;
   readonly report?: string;
   readonly postFilter: boolean;
   readonly jitter?: number;
@@ -42,7 +42,7 @@ async function run(capture: string, out: string, flags: Flags): Promise<void> {
     durationS: flags.duration,
     originals: flags.original,
     level: flags.level,
-    delayS: flags.delay,
+    originalStartS: flags.originalStart,
   };
   const { summary, excerpt } = await withProgress((progress) => decodeToFile(capture, out, { ...options, progress }));
   if (report !== undefined) writeOutputFile(report, decodeReport(summary, excerpt));
@@ -82,8 +82,8 @@ export function register(command: Command): void {
     .option("--duration <time>", "how much to decode", positive("s"))
     .option("--capture-rate <Hz>", "the sample rate of a capture without times", positive("Hz"))
     .option("--original <signal>", "what went in, to print the error; once for each source", repeated)
-    .option("--level <level>", "the original's level (default: as it was encoded, or 0.5)", level)
-    .option("--delay <time>", "where the original starts on the capture's time axis", quantity("s"))
+    .option("--level <level>", "the original's level (default: as it was encoded; else a file's own, or 0.5)", level)
+    .option("--original-start <time>", "where the original starts on the capture's time axis", quantity("s"))
     .option("--report <report.html>", "also write an HTML report with plots");
   addConverterFlags(command)
     .option("--clock <channel>", "read the bits at this channel's rising edges")

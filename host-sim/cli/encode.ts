@@ -1,8 +1,6 @@
 import { type Command, Option } from "commander";
-import { encodeToFile } from "../jobs/converters/encode-file.js";
+import { encodeLines, encodeToFile } from "../jobs/converters/encode-file.js";
 import { CONVERTERS } from "../jobs/converters/table.js";
-import { converterLines } from "../report/decode-report.js";
-import { formatQuantity } from "../support/quantity.js";
 import { addConverterFlags, type ConverterFlags, converterOptions, repeated, share } from "./converter-flags.js";
 import { examples, level, nonNegative, positive, seed } from "./options.js";
 import { type CommonFlags, columns, printResult, printWarnings, quoted, withProgress } from "./output.js";
@@ -17,15 +15,15 @@ interface Flags extends CommonFlags, ConverterFlags {
   readonly resolution?: number;
   readonly flake?: number;
   readonly gainError?: number;
-  readonly mismatch?: number;
+  readonly componentMismatch?: number;
   readonly seed?: number;
 }
 
 async function run(signal: string, out: string, flags: Flags): Promise<void> {
-  const { channel, flake, gainError, mismatch } = flags;
+  const { channel, flake, gainError, componentMismatch } = flags;
   const options = {
     ...converterOptions(flags),
-    ...{ channel, flake, gainError, mismatch },
+    ...{ channel, flake, gainError, componentMismatch },
     level: flags.level,
     seed: flags.seed,
     durationS: flags.duration,
@@ -35,27 +33,9 @@ async function run(signal: string, out: string, flags: Flags): Promise<void> {
     resolutionS: flags.resolution,
   };
   const summary = await withProgress((progress) => encodeToFile(signal, out, { ...options, progress }));
-  const { bias, timeConstantS, threshold, leakPerS } = summary.settings as Record<string, number | undefined>;
-  const leak = leakPerS ? `, leak ${formatQuantity(leakPerS, "/s")}` : "";
   printWarnings(summary.warnings);
   printResult(flags, summary, () => [
-    ...columns([
-      ["Converter", summary.method],
-      ...(timeConstantS
-        ? [
-            [
-              "Circuit",
-              `time constant ${formatQuantity(timeConstantS, "s")}, threshold ${threshold}, bias ${bias}${leak}`,
-            ],
-          ]
-        : []),
-      ["Band", formatQuantity(summary.bandHz, "Hz")],
-      [
-        "Signal",
-        `${formatQuantity(summary.durationS, "s")}${summary.leadS > 0 ? `, after a run-in of ${formatQuantity(summary.leadS, "s")}` : ""}`,
-      ],
-      ...converterLines(summary),
-    ]),
+    ...columns(encodeLines(summary)),
     "",
     `Wrote ${summary.edges} edges on ${summary.channels.join(", ")} to ${quoted(out)}. To decode them:`,
     `  pinwave decode ${quoted(out)} decoded.wav ${[signal, ...(flags.source ?? [])].map((name) => `--original ${quoted(name)}`).join(" ")}`,
@@ -92,8 +72,8 @@ export function register(command: Command): void {
       nonNegative(),
     )
     .option("--gain-error <share>", "beta: how far the true gain is from the design's, like -1%", share)
-    .option("--mismatch <share>", "cbadc: how far each coefficient may be off, like 1%", share)
-    .option("--seed <number>", "for --flake and --mismatch (default: 1)", seed)
+    .option("--component-mismatch <share>", "cbadc: how far each coefficient may be off, like 1%", share)
+    .option("--seed <number>", "for --flake and --component-mismatch (default: 1)", seed)
     .optionsGroup("The circuit of a time encoder:")
     .option("--source <signal>", "a further signal, for the next column of --mixing; may be repeated", repeated)
     .option("--resolution <time>", "round the edges to a timer's tick", positive("s"))

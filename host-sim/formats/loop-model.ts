@@ -38,11 +38,12 @@ async function exportsOf(path: string): Promise<unknown> {
   withFileErrors("read", path, () => statSync(path));
   try {
     const loaded = await import(pathToFileURL(path).href);
-    return loaded.default ?? { ...loaded };
+    // A loader that compiles TypeScript to CommonJS wraps the default export once more.
+    return loaded.default?.default ?? loaded.default ?? { ...loaded };
   } catch (error) {
     const isUnknown = (error as NodeJS.ErrnoException)?.code === "ERR_UNKNOWN_FILE_EXTENSION";
     const fix = isUnknown
-      ? "Save it as .mjs; this Node runs TypeScript only through a loader such as tsx."
+      ? 'Save it as .mjs, or for TypeScript use Node 22.18 or later, or install tsx and set NODE_OPTIONS="--import tsx".'
       : "Mend it.";
     throw new InputError(`Cannot load ${path}: ${messageOf(error)}. ${fix}`);
   }

@@ -5,7 +5,7 @@ import { betaErrorStatistics } from "../adc/negative-beta/statistics.js";
 import { amplitudeDb } from "../math/special.js";
 import { linspace } from "../math/vector.js";
 import { brief } from "../support/quantity.js";
-import type { Line } from "./decode-report.js";
+import type { Line } from "./fact-lines.js";
 import { facts, figures, paragraph, section, table, warnings } from "./html.js";
 import { page } from "./page.js";
 import { plot, type Series } from "./plot.js";

@@ -7,7 +7,7 @@ import { amplitudeDb, powerDb } from "../math/special.js";
 import { logspace, tabulate } from "../math/vector.js";
 import { windowedSpectrum } from "../signal/measure/spectrum.js";
 import { brief, formatDb, formatHz } from "../support/quantity.js";
-import { type Line, lineIf } from "./decode-report.js";
+import { type Line, lineIf } from "./fact-lines.js";
 import { facts, figures, type Html, paragraph, section, warnings } from "./html.js";
 import { page } from "./page.js";
 import { plot, spectrumSeries } from "./plot.js";

@@ -1,27 +1,50 @@
-import {
-  type CtConverter,
-  type CtLoopFigures,
-  ctLoopWarnings,
-  linearSnrDb,
-  withGainError,
-} from "../control/ct-loop/analysis.js";
+/** A continuous-time loop's analysis, as a summary and as a page. */
+import { type CtLoopAnalysis, GAIN_ERROR_SCAN, linearSnrDb, withGainError } from "../control/ct-loop/analysis.js";
 import {
   type CtLoop,
   chainValue,
   ctLoopNtf,
   ctLoopSignalGains,
   equivalentLoop,
+  MOST_DELAY,
   poleRadius,
 } from "../control/ct-loop/model.js";
 import * as C from "../math/complex.js";
 import { amplitudeDb } from "../math/special.js";
 import { gainAt } from "../math/transfer-function.js";
 import { linspace, logspace } from "../math/vector.js";
-import { brief } from "../support/quantity.js";
-import { ctLoopLines } from "./control-figures.js";
+import { brief, formatDb, formatQuantity } from "../support/quantity.js";
+import type { Line } from "./fact-lines.js";
 import { facts, type Html, paragraph, section, warnings } from "./html.js";
 import { page } from "./page.js";
 import { plot, type Series } from "./plot.js";
+
+export function ctLoopLines(loop: CtLoopAnalysis): Line[] {
+  const { stable, robustness, timeConstantsS, simulatedSnrDb, gainTolerance, delayLimit } = loop;
+  const percent = (share: number): string => `${share > 0 ? "+" : ""}${(100 * share).toFixed(0)}%`;
+  const ifScanEnded = (value: number, end: number): string => (value >= end - 1e-9 ? " or more" : "");
+  const products = timeConstantsS?.map((seconds) => formatQuantity(seconds, "s")).join(", ");
+  return [
+    ["Gains", loop.gains.map((gain) => brief(gain, 6)).join(", ")],
+    ...(products ? [["RC products", products] as const] : []),
+    ["Direct gain", brief(loop.directGain, 6)],
+    [
+      "Stability",
+      `${stable ? "stable" : `UNSTABLE, with ${loop.unstablePoles} of its poles outside`}; pole radius ${brief(loop.poleRadius)}`,
+    ],
+    ["Robustness", `${brief(robustness)} (peak NTF gain ${brief(1 / robustness)})`],
+    ["SNR, linear model", formatDb(loop.snrDb)],
+    ["SNR, simulated", stable && simulatedSnrDb === null ? "the loop ran away" : formatDb(simulatedSnrDb)],
+    [
+      "Gain error survived",
+      gainTolerance ? gainTolerance.map(percent).join(" to ") + ifScanEnded(gainTolerance[1], GAIN_ERROR_SCAN[1]) : "–",
+    ],
+    [
+      "Delay limit",
+      delayLimit === null ? "–" : `${brief(delayLimit, 3)} samples${ifScanEnded(delayLimit, MOST_DELAY)}`,
+    ],
+  ];
+}
 
 const path = (label: string, points: C.Complex[], style?: Series["style"]): Series => ({
   label,
@@ -61,34 +84,29 @@ function radiusPlot(title: string, label: string, x: number[], loopAt: (value: n
 }
 
 /** The Nyquist plot, the NTF and STF, the tolerance scan and the delay limit, as a page. */
-export function ctLoopReport(
-  loop: CtLoop,
-  converter: CtConverter,
-  figures: CtLoopFigures,
-  rateHz: number | null = null,
-): string {
+export function ctLoopReport(loop: CtLoopAnalysis): string {
   const ntf = { ...ctLoopNtf(loop), gain: 1 };
-  const frequencies = logspace(0.01 / converter.osr, 0.5, 400);
-  const percents = linspace(-60, Math.max(50, Math.min(300, 130 * (figures.gainTolerance?.[1] ?? 0))), 121);
+  const frequencies = logspace(0.01 / loop.osr, 0.5, 400);
+  const percents = linspace(-60, Math.max(50, Math.min(300, 130 * (loop.gainTolerance?.[1] ?? 0))), 121);
   const scaled = (percent: number): CtLoop => withGainError(loop, percent / 100);
   const snrs = percents
     .map((percent) => ctLoopNtf(scaled(percent)))
-    .map((shaper) => (poleRadius(shaper) < 1 ? linearSnrDb(shaper, converter) : NaN));
-  const delays = linspace(0, 1.3 * Math.max(0.5, figures.delayLimit ?? 0, loop.delay ?? 0), 121);
+    .map((shaper) => (poleRadius(shaper) < 1 ? linearSnrDb(shaper, loop) : NaN));
+  const delays = linspace(0, 1.3 * Math.max(0.5, loop.delayLimit ?? 0, loop.delay), 121);
   const opAmp = loop.gainBandwidth
     ? `a gain-bandwidth of ${brief(loop.gainBandwidth)} times the sample rate`
     : "an ideal op-amp";
   return page(
     `Continuous-time loop of order ${loop.gains.length}`,
     paragraph(
-      `${converter.levelCount} levels at an oversampling ratio of ${converter.osr}, with a delay of ${brief(loop.delay ?? 0)} samples and ${opAmp}.`,
+      `${loop.levelCount} levels at an oversampling ratio of ${loop.osr}, with a delay of ${brief(loop.delay)} samples and ${opAmp}.`,
     ),
-    warnings(ctLoopWarnings(figures)),
-    facts(ctLoopLines(loop, figures, rateHz)),
+    warnings(loop.warnings),
+    facts(ctLoopLines(loop)),
     section(
       "Robustness",
       paragraph("The further a stable loop's curve stays from -1, the more its parts may stray."),
-      nyquistPlot(loop, figures.robustness),
+      nyquistPlot(loop, loop.robustness),
       plot({
         title: "Noise and signal transfer",
         x: { label: "Cycles a sample", log: true },

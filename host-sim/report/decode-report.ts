@@ -1,12 +1,11 @@
 /** What `decode` found, for the terminal and as a page. */
 import { tabulate } from "../math/vector.js";
 import { windowedSpectrum } from "../signal/measure/spectrum.js";
-import { formatDb, formatQuantity } from "../support/quantity.js";
+import { formatDb, formatHz, formatQuantity } from "../support/quantity.js";
+import { type Line, lineIf } from "./fact-lines.js";
 import { facts, figures, type Html, paragraph, section, warnings } from "./html.js";
 import { page } from "./page.js";
 import { plot, spectrumSeries } from "./plot.js";
-
-export type Line = readonly [label: string, value: string];
 
 /** Figures that only some converters have; null for the others. */
 export interface ConverterFigures {
@@ -36,6 +35,8 @@ export interface DecodeSummary extends Omit<ConverterFigures, "largestState"> {
   /** The strongest tone of the first source, and the wanted tones against all else in the band, over the excerpt. */
   readonly toneHz: number | null;
   readonly sinadDb: number | null;
+  /** The decoder's own gain at the band's edge, if it droops. The next three figures count that droop as error. */
+  readonly bandEdgeGain: number | null;
   /** Against the original, over all samples: the rms error against 1, the largest error, and the signal over the error. */
   readonly errorDb: number | null;
   readonly largestError: number | null;
@@ -52,10 +53,6 @@ export interface DecodedExcerpt {
   readonly original: readonly Float64Array[] | null;
 }
 
-/** The line, unless its figure has no meaning. */
-export const lineIf = (label: string, value: number | null | undefined, text: (value: number) => string): Line[] =>
-  value === null || value === undefined ? [] : [[label, text(value)]];
-
 export function converterLines(found: Partial<ConverterFigures>): Line[] {
   const floor = found.resolutionFloorDb
     ? `, which alone leaves noise near ${formatDb(found.resolutionFloorDb)} of full scale`
@@ -70,7 +67,7 @@ export function converterLines(found: Partial<ConverterFigures>): Line[] {
 }
 
 const resultLines = ({ toneHz, sinadDb, errorDb, largestError, signalToErrorDb }: DecodeSummary): Line[] => [
-  ...lineIf("Strongest tone", toneHz, (hz) => formatQuantity(hz, "Hz")),
+  ...lineIf("Strongest tone", toneHz, (hz) => formatHz(hz)),
   ...lineIf("SINAD", sinadDb, formatDb),
   ...lineIf("Signal to error", signalToErrorDb, formatDb),
   ...lineIf("Error, rms", errorDb, formatDb),
@@ -80,11 +77,17 @@ const resultLines = ({ toneHz, sinadDb, errorDb, largestError, signalToErrorDb }
 const sourceLines = (summary: DecodeSummary): Line[] => [
   ["Converter", `${summary.method}, ${summary.decoder} decoder`],
   ["Read", `${summary.edges} edges on ${summary.channels.join(", ")}`],
-  ["Band", formatQuantity(summary.bandHz, "Hz")],
+  ["Band", formatHz(summary.bandHz)],
   ...converterLines(summary),
+  ...lineIf(
+    "Droop",
+    summary.bandEdgeGain,
+    (gain) =>
+      `the gain falls to ${gain.toFixed(2)} at the band's edge${summary.errorDb === null ? "" : ", which counts as error"}`,
+  ),
   [
     "Decoded",
-    `${summary.samples} samples at ${formatQuantity(summary.sampleRateHz, "Hz", 6)}: ${formatQuantity(summary.durationS, "s")} from ${formatQuantity(summary.startS, "s")}`,
+    `${summary.samples} samples at ${formatHz(summary.sampleRateHz, 6)}: ${formatQuantity(summary.durationS, "s")} from ${formatQuantity(summary.startS, "s")}`,
   ],
 ];
 
@@ -121,7 +124,7 @@ function sourcePlots(
         ]
       : []),
     plot({
-      title: `Spectrum; the band ends at ${formatQuantity(bandHz, "Hz")}`,
+      title: `Spectrum; the band ends at ${formatHz(bandHz)}`,
       x: { label: "Frequency (Hz)", log: true },
       y: { label: "dB of full scale" },
       series: [

@@ -1,14 +1,61 @@
-/** The pages of `design quantizer`: for a linear plant, and for a closed loop. */
+/** The summaries and pages of `design quantizer`: for a linear plant, and for a closed loop. */
 import type { PlantQuantizer } from "../control/linear/guarantee.js";
 import { hardestQuantizerInput, runQuantizer } from "../control/linear/trial.js";
 import type { LoopAssessment } from "../control/nonlinear/assess.js";
 import { impulseResponse } from "../math/transfer-function.js";
 import { tabulate } from "../math/vector.js";
-import { ntfOrder, ntfSystem } from "../modulator/modulator.js";
-import { loopLines, quantizerLines, verdictRows } from "./control-figures.js";
+import { type Ntf, ntfOrder, ntfSystem } from "../modulator/modulator.js";
+import { brief } from "../support/quantity.js";
+import type { Line } from "./fact-lines.js";
 import { facts, type Html, paragraph, section, table, warnings } from "./html.js";
 import { page } from "./page.js";
 import { plot, type Series } from "./plot.js";
+
+const span = (range: readonly number[]): string => `${brief(range[0])} to ${brief(range[range.length - 1])}`;
+
+function filterText(ntf: Ntf): string {
+  if (ntfOrder(ntf) === 0) return "none: plain rounding";
+  if (!("taps" in ntf)) return `order ${ntfOrder(ntf)}`;
+  return `FIR of order ${ntfOrder(ntf)}, with ${ntf.taps.slice(1).filter((tap) => tap !== 0).length} of its taps in use`;
+}
+
+export function quantizerLines(quantizer: PlantQuantizer, worstError: number): Line[] {
+  const { ntf, levels, step, inputRange, peakError, plainPeakError } = quantizer;
+  return [
+    ["Guaranteed peak error", `${brief(peakError)}, for any input from ${span(inputRange)}`],
+    ["Plain rounding", `${brief(plainPeakError)}, which is ${brief(plainPeakError / peakError, 3)} times that`],
+    ["Hardest input found", `${brief(worstError)}, simulated`],
+    ["Levels", `${levels.length}, from ${span(levels)}, a step of ${brief(step, 6)}`],
+    ["Filter", filterText(ntf)],
+    ["Feedback norm", brief(quantizer.feedbackNorm, 6)],
+  ];
+}
+
+export function loopLines({ limit, growth }: LoopAssessment): Line[] {
+  return [
+    ["Error limit E", `${brief(limit.peakError)}${limit.estimated ? " (estimated by a search of the region)" : ""}`],
+    ["Least in the region", brief(limit.floor)],
+    [
+      "Growth a sample",
+      `ideal loop ${brief(growth.ideal, 3)}, inverse ${brief(growth.inverse, 3)}, model copy ${brief(growth.copy, 3)}`,
+    ],
+  ];
+}
+
+/** A heading row, then one row a form. */
+export function verdictRows({ verdicts }: LoopAssessment): string[][] {
+  return [
+    ["Form", "Peak error", "Bound", "Held", "Drift", "Actuator range"],
+    ...verdicts.map(({ form, peakError, bound, withinBound, peakDrift, actuatorRange, settledAt }) => [
+      form,
+      `${brief(peakError)}${settledAt === null ? "" : ` from sample ${settledAt}`}`,
+      brief(bound),
+      withinBound === null ? "–" : withinBound ? "yes" : "NO",
+      brief(peakDrift, 3),
+      span(actuatorRange),
+    ]),
+  ];
+}
 
 function trace(label: string, y: ArrayLike<number>, style?: Series["style"]): Series {
   return { label, x: tabulate(y.length, (n) => n), y, style };

@@ -1,5 +1,5 @@
 /** De Vuyst, Rombouts, De Maeyer and Gielen 2010: order 4, an oversampling ratio of 16, 16 levels and 80 dB. */
-import { analyseCtLoop, type CtLoopFigures } from "../control/ct-loop/analysis.js";
+import { analyseCtLoop, type CtLoopAnalysis } from "../control/ct-loop/analysis.js";
 import type { CtLoop } from "../control/ct-loop/model.js";
 import { butterworthNtf, referenceCtLoop } from "../control/ct-loop/reference.js";
 import { designRobustCtLoop } from "../control/ct-loop/robust.js";
@@ -10,7 +10,7 @@ import { near } from "./near.js";
 const CONVERTER = { osr: 16, levelCount: 16 };
 const REAL = { delay: 0.25, gainBandwidth: 1 };
 
-const figuresOf = (loop: CtLoop): CtLoopFigures => analyseCtLoop(loop, CONVERTER);
+const figuresOf = (loop: CtLoop): CtLoopAnalysis => analyseCtLoop(loop, CONVERTER);
 
 const rows = (name: string, expected: number[], got: readonly number[], tolerance: number): Check[] =>
   expected.map((value, i) => near(`${name} ${i + 1}`, value, got[i], tolerance));

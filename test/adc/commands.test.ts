@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import { designControlBounded } from "../../host-sim/adc/control-bounded/design.js";
 import { simulateControlBounded } from "../../host-sim/adc/control-bounded/simulate.js";
 import { designBetaConverter, encodeBetaSample } from "../../host-sim/adc/negative-beta/converter.js";
+import { encodeAsyncSigmaDelta } from "../../host-sim/adc/time-encoding/encoders.js";
 import { readCapture } from "../../host-sim/formats/capture-file.js";
 import { readWav } from "../../host-sim/formats/wav.js";
 import { type DecodeFileOptions, decodeToFile } from "../../host-sim/jobs/converters/decode-file.js";
@@ -79,6 +80,27 @@ describe("a round trip needs no flags", () => {
   });
 });
 
+describe("the error against the original", () => {
+  test("a capture is compared with a recording at that recording's own size", () => {
+    const input = (t: number) => tone(950, 0.2, t) * Math.sin((Math.PI * t) / 0.04) ** 4;
+    const circuit = { bias: 1, timeConstantS: 2e-4, threshold: 0.5 };
+    const edges = [...encodeAsyncSigmaDelta(input, circuit, { bandHz: 1000, durationS: 0.04 })];
+    writeFileSync(at("la.csv"), `Time [s],D0\n${edges.map(({ timeS, high }) => `${timeS},${+high}\n`).join("")}`);
+    const rows = Array.from({ length: 160 }, (_, n) => `${n / 4000},${input(n / 4000)}\n`);
+    writeFileSync(at("input.csv"), `time,value\n${rows.join("")}`);
+    const options = { ...circuit, bandHz: 1000, originals: [at("input.csv")] };
+    expect(decode(options, "la.csv").signalToErrorDb).toBeGreaterThan(70);
+    expect(decode({ ...options, invert: true }, "la.csv").warnings).toEqual([expect.stringMatching(/upside down/)]);
+  });
+
+  test("the droop of a control-bounded converter is named, with its size", () => {
+    encode({ method: "cbadc" }, "x.vcd", "sine:15k");
+    const { bandEdgeGain, errorDb, warnings } = decode({ originals: ["sine:15k"] });
+    expect(bandEdgeGain).toBeCloseTo(0.511, 3);
+    expect(Math.abs(Number(/droop.* (-[\d.]+) dB/.exec(warnings[0])?.[1]) - Number(errorDb))).toBeLessThan(1);
+  });
+});
+
 describe("a capture of a clocked converter", () => {
   /** A logic analyser's export: the data changes 0.2 bits after the clock falls. */
   function capture(wires: readonly ArrayLike<number>[], bitRateHz: number) {
@@ -118,9 +140,9 @@ describe("a capture of a clocked converter", () => {
     writeFileSync(at("c.json"), jsonFileText("cbadc", design));
     capture(simulateControlBounded(design.system, sine(100, 0.5), 8000).bits, 32_000);
     const common = { design: at("c.json"), originals: ["sine:100"] };
-    expect(decode({ ...common, channels: ["D0", "D1", "D2"], delayS: 0.01 }, "la.csv").signalToErrorDb).toBeGreaterThan(
-      48,
-    );
+    expect(
+      decode({ ...common, channels: ["D0", "D1", "D2"], originalStartS: 0.01 }, "la.csv").signalToErrorDb,
+    ).toBeGreaterThan(48);
     expect(decode({ ...common, clock: "CLK", decoder: "fir" }, "la.csv").sinadDb).toBeGreaterThan(48);
   });
 });
@@ -158,7 +180,7 @@ describe("the commands", () => {
 
   test("design cbadc, whose taps a C compiler takes", () => {
     const design = run(
-      "design cbadc --order 3 --osr 16 --mismatch 1% --trials 3 --taps taps.h --report cbadc.html --json",
+      "design cbadc --order 3 --osr 16 --component-mismatch 1% --trials 3 --taps-out taps.h --report cbadc.html --json",
     ).json();
     expect(Math.abs(design.snrDb - design.predictedSnrDb)).toBeLessThan(2);
     if (lacks("gcc")) return;

@@ -250,6 +250,27 @@ describe("faulty edges", () => {
     expect(warnings).toEqual([expect.stringMatching(/lies above the band/)]);
   });
 
+  describe.each([decodeWindowed, decodeStreamByProjection])("%o warns", (decode) => {
+    const dense = { bias: 1, timeConstantS: 0.2, threshold: 0.5 };
+    const input = (t: number) => 0.3 * Math.sin(0.5 * t) + 0.1 * Math.sin(2.5 * t);
+    const all = [...encodeAsyncSigmaDelta(input, dense, { bandHz: 0.5, durationS: 300 })];
+    function warningsFor(kept: typeof all, bandHz: number) {
+      const warnings: string[] = [];
+      const options = { bandHz, rateHz: 1, margin: 10, onWarning: (text: string) => warnings.push(text) };
+      joinDecodedBlocks(decode(sigmaDeltaSamples(kept, dense, options), options));
+      return warnings;
+    }
+
+    test("of a weak tone above the band", () => {
+      expect(warningsFor(all, 0.3)).toEqual([expect.stringMatching(/^(9|10|11)% of the power .* above the band/)]);
+    });
+
+    test("of a lost pulse", () => {
+      const rounded = all.map((edge) => ({ ...edge, timeS: Math.round(edge.timeS * 1e5) / 1e5 }));
+      expect(warningsFor(rounded.toSpliced(700, 2), 0.5)).toEqual([expect.stringMatching(/Near 1[3-6].*lost pulse/)]);
+    });
+  });
+
   test("the projection decoder takes sparse edges, and says what that means", () => {
     const warnings: string[] = [];
     joinDecodedBlocks(

@@ -80,6 +80,12 @@ describe("a linear plant's quantizer", () => {
     expect(design.peakError / (40 * -Math.expm1(-1 / 30000))).toBeCloseTo(1, 5);
   });
 
+  it("returns plain rounding where no filter can beat it", async () => {
+    const plant = sampledPlant({ numerator: [1, 0], denominator: [1, 1] }, 10);
+    const design = await designQuantizer({ plant, levelCount: 2, outputRange: [0, 1], inputRange: [0, 1], taps: 20 });
+    expect(design).toMatchObject({ ntf: { taps: [1] }, warnings: [] });
+  });
+
   it("repeats a swarm for its seed, and reports progress", async () => {
     const plant = { numerator: [1], denominator: [1, -0.9] };
     const stages = new Set<string>();

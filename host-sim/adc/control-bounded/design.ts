@@ -1,7 +1,7 @@
 /** From an order, a band and an oversampling ratio to a converter. */
 import type { Matrix } from "../../math/matrix.js";
 import { InputError, requirePositive, requireRange } from "../../support/errors.js";
-import { formatQuantity } from "../../support/quantity.js";
+import { formatHz } from "../../support/quantity.js";
 import {
   type ChainOptions,
   type ControlBoundedSystem,
@@ -92,7 +92,7 @@ export function designControlBounded(request: ControlBoundedRequest = {}): Contr
     const eta = request.eta ?? analogGain({ ...system, c })(bandHz);
     if (request.eta !== undefined || eta > LEAST_GAIN) return eta;
     throw new InputError(
-      `The circuit's gain at the band's edge, ${formatQuantity(bandHz, "Hz")}, is only ${eta.toPrecision(2)}, so the signal would be lost there. Raise the integrators' gain or the oversampling ratio, or lower the band.`,
+      `The circuit's gain at the band's edge, ${formatHz(bandHz)}, is only ${eta.toPrecision(2)}, so the signal would be lost there. Raise the integrators' gain or the oversampling ratio, or lower the band.`,
     );
   };
   const common = { bandHz, osr, control: null, hadamard: null };

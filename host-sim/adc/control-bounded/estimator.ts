@@ -10,7 +10,7 @@ import {
   transpose,
 } from "../../math/matrix.js";
 import { solveContinuousRiccati, symmetricPart } from "../../math/riccati.js";
-import { zeroOrderHold } from "../../math/state-space.js";
+import { type StateSpace, zeroOrderHold } from "../../math/state-space.js";
 import { InputError, requireInteger, requirePositive } from "../../support/errors.js";
 import { type DecodedBlock, joinDecodedBlocks } from "../streams.js";
 import { balancedSystem } from "./coordinates.js";
@@ -21,10 +21,7 @@ import { controlBoundedBandEdgeHz } from "./transfer.js";
 export type ControlBits = readonly Uint8Array[];
 
 /** m <- a m + b s. */
-export interface EstimatorPass {
-  readonly a: Matrix;
-  readonly b: Matrix;
-}
+type EstimatorPass = Pick<StateSpace, "a" | "b">;
 
 export interface ControlBoundedEstimator {
   /** Estimates a second: the clock rate times `substeps`. */

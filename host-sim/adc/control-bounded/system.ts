@@ -1,16 +1,16 @@
 /** The analog side of a control-bounded converter (Malmberg, Wilckens and Loeliger 2021, sections 4 and 6). */
 
 import { blocks, identity, type Matrix, matMul, matrixOf, matScale, transpose } from "../../math/matrix.js";
+import type { StateSpace } from "../../math/state-space.js";
 import { sumAbs } from "../../math/vector.js";
 import { InputError, requireFinite, requireInteger, requirePositive, requireRange } from "../../support/errors.js";
 import { brief } from "../../support/quantity.js";
 
-/** x' = a x + b u + gamma s and y = c x. At each clock tick s becomes sign(decide x), with sign(0) = +1. */
-export interface ControlBoundedSystem {
-  readonly a: Matrix;
-  readonly b: Matrix;
-  /** The paper's C transposed: one row for each output. */
-  readonly c: Matrix;
+/**
+ * x' = a x + b u + gamma s and y = c x, where c is the paper's C transposed. At each clock tick s becomes
+ * sign(decide x), with sign(0) = +1.
+ */
+export interface ControlBoundedSystem extends Omit<StateSpace, "d"> {
   readonly gamma: Matrix;
   readonly decide: Matrix;
   readonly clockHz: number;
@@ -47,7 +47,7 @@ export interface StabilityVerdict {
 }
 
 export const MOST_STATES = 16;
-export const DEFAULT_CONTROL_WEIGHT = 1.05;
+const DEFAULT_CONTROL_WEIGHT = 1.05;
 const ROUNDING = 1 + 1e-12;
 
 export function stageValues(name: string, values: PerStage, order: number): number[] {

@@ -1,7 +1,7 @@
 /** Least-squares decoding of integral samples by projections: a whole record, or a stream in overlapping blocks. */
 import { dot } from "../../math/vector.js";
 import { InputError, requireInteger, requirePositive } from "../../support/errors.js";
-import { formatQuantity } from "../../support/quantity.js";
+import { formatHz } from "../../support/quantity.js";
 import { clipBlocks, type DecodedBlock, type WarningListener } from "../streams.js";
 import type { IntegralSample } from "../time-encoding/circuit.js";
 import { formatSeconds, requireSample } from "../time-encoding/integral-samples.js";
@@ -107,7 +107,7 @@ export function* decodeStreamByProjection(
   const sources = mixer.toSources.length;
   const stitcher = new Stitcher(hopS, FADE * nyquistS, rateHz, sources);
   const watch = new MisfitWatch();
-  const tooSparse = `The edges are too sparse for a band of ${formatQuantity(bandHz, "Hz")}`;
+  const tooSparse = `The edges are too sparse for a band of ${formatHz(bandHz)}`;
   let held: IntegralSample[] = [];
   let [startS, endS, window, decoded] = [NaN, -Infinity, NaN, 0];
   const warned = new Set<string>();
@@ -123,7 +123,7 @@ export function* decodeStreamByProjection(
     if (local.length === 0) throw new InputError(`${tooSparse}: there are none near ${formatSeconds(centreS)}.`);
     const sampling = new Sampling(local, options, mixer);
     const { coefficients, stoppedBy, misfit } = iterate(sampling, bandHz, { ...options, accelerate });
-    watch.add(misfit, dot(sampling.data, sampling.data), sampling.span);
+    watch.add(misfit, dot(sampling.data, sampling.data), sampling.span, centreS);
     if (local.length < sources * sampling.span && sampling.span > 2 * END) {
       warnOnce(
         "sparse",

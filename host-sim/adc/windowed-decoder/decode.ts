@@ -1,7 +1,7 @@
 /** The real-time decoder: a local fit a window, stitched and filtered (Lazar, Simonyi and Tóth 2005, sections 2.3 and 2.4). */
 import { gaussLegendre, integrate } from "../../math/quadrature.js";
 import { InputError, requireInteger, requirePositive, requireRange } from "../../support/errors.js";
-import { formatQuantity } from "../../support/quantity.js";
+import { formatHz } from "../../support/quantity.js";
 import { filterStream, postFilterTaps, requireRateForBand } from "../post-filter.js";
 import type { DecodedBlock, WarningListener } from "../streams.js";
 import type { IntegralSample } from "../time-encoding/circuit.js";
@@ -52,7 +52,7 @@ const INTERVAL_RULE = gaussLegendre(3, 0, 1);
 
 function tooSparse(what: string, bandHz: number, lengthS: number): InputError {
   return new InputError(
-    `The edges are too sparse for a band of ${formatQuantity(bandHz, "Hz")}: ${what}, and the Nyquist period is ${formatSeconds(0.5 / bandHz)}. Lower the band to under ${formatQuantity(0.5 / lengthS, "Hz", 3)}, or use the pocs decoder, which needs no density.`,
+    `The edges are too sparse for a band of ${formatHz(bandHz)}: ${what}, and the Nyquist period is ${formatSeconds(0.5 / bandHz)}. Lower the band to under ${formatHz(0.5 / lengthS, 3)}, or use the pocs decoder, which needs no density.`,
   );
 }
 
@@ -94,7 +94,11 @@ export function* decoderWindows(
   }
 }
 
-function* stitchedFits(samples: Iterable<IntegralSample>, options: WindowedDecodeOptions): Generator<DecodedBlock> {
+function* stitchedFits(
+  samples: Iterable<IntegralSample>,
+  options: WindowedDecodeOptions,
+  watch: MisfitWatch,
+): Generator<DecodedBlock> {
   const { bandHz, rateHz, margin = DEFAULT_MARGIN, halfWidth = DEFAULT_HALF_WIDTH, solver, onWarning } = options;
   const { harmonics = Math.ceil(margin + halfWidth) + 3, cutoff = DEFAULT_CUTOFF } = options;
   requireInteger("The number of harmonics", harmonics, 1, 250);
@@ -103,7 +107,6 @@ function* stitchedFits(samples: Iterable<IntegralSample>, options: WindowedDecod
   const hopS = halfWidth * nyquistS;
   const fitWindow = solver === "toeplitz" ? fitWindowToeplitz : fitWindowDirect;
   const stitcher = new Stitcher(hopS, hopS, rateHz, 1);
-  const watch = new MisfitWatch();
   let [longestS, widestS, decoded] = [0, 0, 0];
   for (const { number, samples: local } of decoderWindows(samples, options)) {
     const spanS = local[local.length - 1].fromS - local[0].fromS;
@@ -116,7 +119,7 @@ function* stitchedFits(samples: Iterable<IntegralSample>, options: WindowedDecod
     const fit = fitWindow(local, { bandHz, harmonics, centreS: number * hopS, cutoff });
     const { fromS, toS, integral } = local[local.length >> 1];
     const fitted = (toS - fromS) * integrate((u) => localFitValue(fit, fromS + u * (toS - fromS)), INTERVAL_RULE);
-    watch.add((integral - fitted) ** 2 / (toS - fromS), integral ** 2 / (toS - fromS), toS - fromS);
+    watch.add((integral - fitted) ** 2 / (toS - fromS), integral ** 2 / (toS - fromS), toS - fromS, fromS);
     const block = stitcher.add(number, (first, weights, [sums]) => {
       for (let i = 0; i < sums.length; i++) sums[i] += weights[i] * localFitValue(fit, (first + i) / rateHz);
     });
@@ -128,7 +131,6 @@ function* stitchedFits(samples: Iterable<IntegralSample>, options: WindowedDecod
       `There are too few edges to decode: it takes ${formatSeconds(4 * hopS)} of them and ${margin + 1} more at each end. Record for longer, or raise the band.`,
     );
   }
-  watch.report(bandHz, onWarning);
   if (longestS >= nyquistS) {
     onWarning?.(
       `The edges are sparse for the band in places: one interval lasts ${formatSeconds(longestS)}, and recovery is guaranteed only under ${formatSeconds(nyquistS)}.`,
@@ -145,16 +147,22 @@ function* stitchedFits(samples: Iterable<IntegralSample>, options: WindowedDecod
  * The signal behind a stream of integrals without leak, with a fixed delay and in constant memory. The ends, where a
  * window lacks its margin, are left out.
  */
-export function decodeWindowed(
+export function* decodeWindowed(
   samples: Iterable<IntegralSample>,
   options: WindowedDecodeOptions,
 ): Generator<DecodedBlock> {
   const { bandHz, rateHz, postFilter = true } = options;
   requirePositive("The band", bandHz);
   requirePositive("The sample rate", rateHz);
-  if (!postFilter) return stitchedFits(samples, options);
-  requireRateForBand(rateHz, bandHz);
-  const decimation = Math.ceil((STITCH_RATE_IN_BANDS * bandHz) / rateHz);
-  const fast = { ...options, rateHz: rateHz * decimation };
-  return filterStream(stitchedFits(samples, fast), postFilterTaps(fast, POST_FILTER_DB), decimation);
+  const watch = new MisfitWatch();
+  if (postFilter) {
+    requireRateForBand(rateHz, bandHz);
+    const decimation = Math.ceil((STITCH_RATE_IN_BANDS * bandHz) / rateHz);
+    const fast = { ...options, rateHz: rateHz * decimation };
+    const taps = postFilterTaps(fast, POST_FILTER_DB);
+    yield* filterStream(stitchedFits(samples, fast, watch), taps, decimation, (before, after) =>
+      watch.addFiltered(before, after),
+    );
+  } else yield* stitchedFits(samples, options, watch);
+  watch.report(bandHz, options.onWarning);
 }

@@ -13,16 +13,16 @@ interface Flags extends CommonFlags, OutputFlags {
   readonly error?: number;
   readonly bits?: number;
   readonly rule?: "offset" | "scale";
-  readonly gain?: number;
+  readonly beta?: number;
   readonly offset?: number;
 }
 
 function run(flags: Flags): void {
   requireOutputs(flags);
-  const { method, tolerance, error, bits, rule, gain, offset } = flags;
+  const { method, tolerance, error, bits, rule, beta, offset } = flags;
   const base = method === "beta" ? "positive" : "negative";
   const design = assessBetaConverter(
-    designBetaConverter({ base, rule, tolerance, targetError: error, bits, beta: gain, offset }),
+    designBetaConverter({ base, rule, tolerance, targetError: error, bits, beta, offset }),
   );
   const summary = [
     ...columns(betaLines(design)),
@@ -54,7 +54,7 @@ export function register(command: Command): void {
         "offset: a step of 1 and the largest safe gain (the default for beta); scale: gain and scale together",
       ).choices(["offset", "scale"]),
     )
-    .option("--gain <beta>", "offset rule: a gain below the largest, to leave room for drift", positive())
+    .option("--beta <gain>", "offset rule: a gain below the largest, to leave room for drift", positive())
     .option(
       "--offset <amount>",
       "offset rule: the threshold lies this far above 1 (default: the tolerance)",

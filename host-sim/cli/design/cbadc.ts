@@ -1,15 +1,13 @@
-import { extname } from "node:path";
 import { type Command, Option } from "commander";
 import { assessControlBounded } from "../../adc/control-bounded/assessment.js";
 import { designControlBounded } from "../../adc/control-bounded/design.js";
 import { MOST_STATES } from "../../adc/control-bounded/system.js";
 import type { MismatchModel } from "../../adc/control-bounded/trials.js";
-import { CBADC_KIND, readControlBoundedMatrices, tapCsvLines, tapHeaderLines } from "../../formats/converter-files.js";
-import { textPieces } from "../../formats/export/runs.js";
+import { CBADC_KIND, readControlBoundedMatrices } from "../../formats/converter-files.js";
+import { tapFormat, writeControlBoundedTaps } from "../../formats/tap-files.js";
 import { requireSeparateOutputs } from "../../jobs/converters/outputs.js";
 import { controlBoundedLines, controlBoundedReport } from "../../report/control-bounded-report.js";
 import { InputError } from "../../support/errors.js";
-import { writeOutputFile } from "../../support/files.js";
 import { share } from "../converter-flags.js";
 import { examples, integer, listOf, nonNegative, positive, seed } from "../options.js";
 import { type CommonFlags, columns, quoted, withProgress } from "../output.js";
@@ -23,40 +21,44 @@ interface Flags extends CommonFlags, OutputFlags {
   readonly band?: number;
   readonly osr?: number;
   readonly bitRate?: number;
-  readonly gain?: number[];
+  readonly integratorGain?: number[];
   readonly controlWeight?: number[];
   readonly leak?: number[];
   readonly readout?: "all" | "last";
   readonly eta?: number;
   readonly system?: string;
-  readonly taps?: string;
+  readonly tapsOut?: string;
   readonly decimation?: number;
-  readonly mismatch?: number;
+  readonly componentMismatch?: number;
   readonly mismatchModel?: MismatchModel;
   readonly trials?: number;
   readonly seed?: number;
 }
 
-const CIRCUIT_FLAGS = ["--method", "--control", "--order", "--gain", "--control-weight", "--leak", "--readout"];
-const TAP_FORMATS = new Map([
-  [".h", tapHeaderLines],
-  [".csv", tapCsvLines],
-]);
+const CIRCUIT_FLAGS = [
+  "--method",
+  "--control",
+  "--order",
+  "--integrator-gain",
+  "--control-weight",
+  "--leak",
+  "--readout",
+];
 
 async function run(flags: Flags, command: Command): Promise<void> {
-  const { system, taps, mismatch, decimation } = flags;
+  const { system, tapsOut, componentMismatch: mismatch, decimation } = flags;
   if (system !== undefined) refuseFlags(command, CIRCUIT_FLAGS, "with --system");
   if (flags.method !== "hadamard") refuseFlags(command, ["--control", "--mismatch-model"], "without --method hadamard");
-  if (mismatch === undefined) refuseFlags(command, ["--mismatch-model", "--trials", "--seed"], "without --mismatch");
-  const tapLines = TAP_FORMATS.get(taps === undefined ? ".h" : extname(taps).toLowerCase());
-  if (!tapLines) throw new InputError(`Cannot tell what to write to ${taps}. End its name in .h or .csv.`);
-  requireSeparateOutputs([system], [flags.out, flags.report, taps]);
+  if (mismatch === undefined)
+    refuseFlags(command, ["--mismatch-model", "--trials", "--seed"], "without --component-mismatch");
+  if (tapsOut !== undefined) tapFormat(tapsOut);
+  requireSeparateOutputs([system], [flags.out, flags.report, tapsOut]);
   const design = designControlBounded({
     ...flags,
     structure: flags.method,
     bandHz: flags.band,
     clockHz: flags.bitRate,
-    gainPerS: flags.gain,
+    gainPerS: flags.integratorGain,
     leakPerS: flags.leak,
     matrices: system === undefined ? undefined : readControlBoundedMatrices(system),
   });
@@ -70,9 +72,9 @@ async function run(flags: Flags, command: Command): Promise<void> {
     assessControlBounded(design, { decimation, study, progress }),
   );
   const summary = columns(controlBoundedLines(assessment));
-  if (taps !== undefined && assessment.fir) {
-    writeOutputFile(taps, textPieces(tapLines(assessment.fir)));
-    summary.push("", `The taps are in ${quoted(taps)}.`);
+  if (tapsOut !== undefined && assessment.fir) {
+    writeControlBoundedTaps(tapsOut, assessment.fir);
+    summary.push("", `The taps are in ${quoted(tapsOut)}.`);
   }
   deliverDesign(flags, CBADC_KIND, assessment, { summary, report: () => controlBoundedReport(assessment, estimate) });
   if (assessment.snrDb === null) process.exitCode = 1;
@@ -93,7 +95,7 @@ export function register(command: Command): void {
     .option("--osr <ratio>", "the clock over twice the band (default: 32)", positive())
     .option("--bit-rate <rate>", "the clock, in place of --band or --osr", positive("bit/s"))
     .option(
-      "--gain <per-second>",
+      "--integrator-gain <per-second>",
       "1/RC, once or for each stage (default: clock / 2.15, or / 2 for hadamard)",
       listOf(positive()),
     )
@@ -111,13 +113,13 @@ export function register(command: Command): void {
     )
     .option("--eta <value>", "the estimator's bandwidth parameter (default: from the band)", positive())
     .option("--system <file>", "any other circuit: JSON with the matrices a, b, c, gamma and decide")
-    .option("--taps <file>", "also write the whole-number FIR taps, as .h or .csv")
+    .option("--taps-out <file>", "also write the whole-number FIR taps, as .h or .csv")
     .option(
       "--decimation <count>",
       "fold a low-pass into the taps, so that they need run only once in so many ticks",
       integer(1),
     )
-    .option("--mismatch <share>", "study circuits whose components are off by up to this, like 1%", share)
+    .option("--component-mismatch <share>", "study circuits whose components are off by up to this, like 1%", share)
     .addOption(
       new Option("--mismatch-model <name>", "hadamard: where the mismatch lies (default: entries)").choices([
         "entries",
@@ -129,7 +131,7 @@ export function register(command: Command): void {
   addOutputFlags(command, CBADC_KIND).action(run);
   examples(
     command,
-    "design cbadc --order 5 --osr 32 --taps taps.h --report cbadc.html",
-    "design cbadc --method hadamard --osr 16 --mismatch 1%",
+    "design cbadc --order 5 --osr 32 --taps-out taps.h --report cbadc.html",
+    "design cbadc --method hadamard --osr 16 --component-mismatch 1%",
   );
 }

@@ -1,12 +1,10 @@
 import { type Command, Option } from "commander";
-import { analyseCtLoop, type CtConverter, ctLoopWarnings, USUAL_LEVEL } from "../../control/ct-loop/analysis.js";
-import { type CtLoop, ctLoopNtf, MOST_CT_ORDER } from "../../control/ct-loop/model.js";
+import { analyseCtLoop, type CtConverter, USUAL_LEVEL } from "../../control/ct-loop/analysis.js";
+import { type CtLoop, MOST_CT_ORDER } from "../../control/ct-loop/model.js";
 import { referenceCtLoop } from "../../control/ct-loop/reference.js";
 import { designRobustCtLoop, USUAL_LEAST_GAIN } from "../../control/ct-loop/robust.js";
-import { expand } from "../../math/transfer-function.js";
 import { MOST_LEVELS } from "../../modulator/modulator.js";
-import { ctLoopLines } from "../../report/control-figures.js";
-import { ctLoopReport } from "../../report/ct-loop-report.js";
+import { ctLoopLines, ctLoopReport } from "../../report/ct-loop-report.js";
 import { parseQuantity } from "../../support/quantity.js";
 import { examples, integer, level, listOf, nonNegative, parsedBy, positive, quantity, seed } from "../options.js";
 import { type CommonFlags, columns, withProgress } from "../output.js";
@@ -54,24 +52,13 @@ async function run(flags: Flags, command: Command): Promise<void> {
   requireOutputs(flags);
   const converter = { osr: flags.osr, levelCount: flags.levels, level: flags.level };
   const loop = await chosenLoop(flags, command, converter);
-  const figures = analyseCtLoop(loop, converter);
-  const rateHz = flags.rate ?? null;
-  const warnings = ctLoopWarnings(figures);
-  const content = {
-    method: flags.gains ? "given" : flags.method,
-    ...converter,
-    ...loop,
-    rateHz,
-    timeConstantsS: rateHz && loop.gains.map((gain) => 1 / (gain * rateHz)),
-    ...figures,
-    ntf: expand({ ...ctLoopNtf(loop), gain: 1 }),
-    warnings,
-  };
+  const analysis = analyseCtLoop(loop, { ...converter, rateHz: flags.rate });
+  const content = { method: flags.gains ? "given" : flags.method, ...analysis };
   deliverDesign(flags, "ct-loop", content, {
-    summary: columns(ctLoopLines(loop, figures, rateHz)),
-    report: () => ctLoopReport(loop, converter, figures, rateHz),
+    summary: columns(ctLoopLines(analysis)),
+    report: () => ctLoopReport(analysis),
   });
-  if (!figures.stable) process.exitCode = 1;
+  if (!analysis.stable) process.exitCode = 1;
 }
 
 export function register(command: Command): void {

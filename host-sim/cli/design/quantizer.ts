@@ -5,7 +5,6 @@ import { type Plant, sampledPlant } from "../../control/linear/plant.js";
 import type { Interval, QuantizerRequest } from "../../control/linear/problem.js";
 import { hardestQuantizerInput, runQuantizer } from "../../control/linear/trial.js";
 import { assessQuantizedLoop } from "../../control/nonlinear/assess.js";
-import { linearQuantizerTables } from "../../control/nonlinear/quantizers.js";
 import { QUANTIZER_FORMS, type QuantizerForm } from "../../control/nonlinear/simulate.js";
 import { loadLoopModel } from "../../formats/loop-model.js";
 import {
@@ -16,14 +15,20 @@ import {
   readFilterFile,
   readPlantFile,
 } from "../../formats/quantizer-file.js";
+import { requireSeparateOutputs } from "../../jobs/converters/outputs.js";
 import { MOST_LEVELS } from "../../modulator/modulator.js";
-import { loopLines, quantizerLines, verdictRows } from "../../report/control-figures.js";
-import { quantizedLoopReport, quantizerReport } from "../../report/quantizer-report.js";
+import {
+  loopLines,
+  quantizedLoopReport,
+  quantizerLines,
+  quantizerReport,
+  verdictRows,
+} from "../../report/quantizer-report.js";
 import { InputError } from "../../support/errors.js";
 import { examples, integer, listOf, parsedBy, positive, quantity, seed } from "../options.js";
 import { type CommonFlags, columns, quoted, withProgress } from "../output.js";
 import { refuseFlags } from "../refuse-flags.js";
-import { addOutputFlags, deliverDesign, type OutputFlags, requireOutputs } from "./design-output.js";
+import { addOutputFlags, deliverDesign, type OutputFlags } from "./design-output.js";
 
 interface Flags extends CommonFlags, OutputFlags {
   readonly numerator?: number[];
@@ -125,16 +130,13 @@ async function forModel(path: string, flags: Flags, command: Command): Promise<v
   const assessment = await withProgress((progress) =>
     assessQuantizedLoop(model, { forms, seed: flags.seed, progress }),
   );
-  const { limit, growth, verdicts, warnings } = assessment;
-  const { actuator } = model;
-  const isLinear = typeof actuator === "number" && verdicts.some(({ form }) => form === "linear");
-  const linearTables = isLinear ? linearQuantizerTables(model, actuator) : null;
-  const content = { actuator, limit, growth, verdicts, linearTables, warnings };
+  const { runs: _, ...figures } = assessment;
+  const content = { actuator: model.actuator, ...figures };
   deliverDesign(flags, "loop-quantizer", content, {
     summary: [...columns(loopLines(assessment)), "", ...columns(verdictRows(assessment))],
     report: () => quantizedLoopReport(assessment),
   });
-  if (verdicts[0].withinBound === false) process.exitCode = 1;
+  if (figures.verdicts[0].withinBound === false) process.exitCode = 1;
 }
 
 export function register(command: Command): void {
@@ -165,7 +167,7 @@ export function register(command: Command): void {
     .optionsGroup("Options:")
     .option("--seed <number>", "the seed of the swarm, or of the search for a model's limit", seed, 1);
   addOutputFlags(command, QUANTIZER_KIND).action((flags: Flags) => {
-    requireOutputs(flags);
+    requireSeparateOutputs([flags.plant, flags.ntf, flags.model], [flags.out, flags.report]);
     return flags.model === undefined ? forPlant(flags, command) : forModel(flags.model, flags, command);
   });
   examples(

@@ -2,11 +2,12 @@
 import * as C from "../../math/complex.js";
 import { findBoundary } from "../../math/scalar-search.js";
 import { amplitudeDb, powerDb } from "../../math/special.js";
+import { expand, type TransferFunction } from "../../math/transfer-function.js";
 import { linspace, logspace } from "../../math/vector.js";
 import { ntfNoiseGain, ntfPeakGain } from "../../modulator/figures.js";
 import { evenLevels, MOST_LEVELS, type Modulator, type PoleZeroNtf } from "../../modulator/modulator.js";
 import { sweepSnr } from "../../modulator/sweep.js";
-import { requireInteger, requireRange } from "../../support/errors.js";
+import { requireInteger, requirePositive, requireRange } from "../../support/errors.js";
 import { type CtLoop, chainValue, ctLoopNtf, equivalentLoop, MOST_DELAY, poleRadius, requireCtLoop } from "./model.js";
 
 export interface CtConverter {
@@ -15,9 +16,13 @@ export interface CtConverter {
   readonly levelCount: number;
   /** The sine at which the SNR is quoted, against the outer levels; 0.9 if absent. */
   readonly level?: number;
+  /** The sample rate, if the integrators' RC products are wanted. */
+  readonly rateHz?: number | null;
 }
 
-export interface CtLoopFigures {
+export interface CtLoopAnalysis extends Required<CtConverter>, Required<CtLoop> {
+  /** Each integrator's RC product; null without a sample rate. */
+  readonly timeConstantsS: readonly number[] | null;
   readonly stable: boolean;
   /** Counted from the Nyquist curve's turns, without finding the poles. */
   readonly unstablePoles: number;
@@ -32,9 +37,13 @@ export interface CtLoopFigures {
   readonly gainTolerance: readonly [number, number] | null;
   /** The delay, in samples, at which these gains fail. The scan ends at 8. Null if they fail without delay too. */
   readonly delayLimit: number | null;
+  readonly ntf: TransferFunction;
+  readonly warnings: readonly string[];
 }
 
 export const USUAL_LEVEL = 0.9;
+/** Where the scan of the gain error ends. */
+export const GAIN_ERROR_SCAN = [-0.98, 10] as const;
 
 export function requireConverter({ osr, levelCount, level = USUAL_LEVEL }: CtConverter): void {
   requireRange("The oversampling ratio", osr, 2, 4096);
@@ -87,30 +96,38 @@ export function ctLoopModulator(loop: CtLoop, { osr, levelCount }: CtConverter):
   return { ntf: ctLoopNtf(loop), levels: evenLevels(levelCount), osr, centre: 0, limiter: null };
 }
 
-export function analyseCtLoop(loop: CtLoop, converter: CtConverter): CtLoopFigures {
+function warningsFor(snrDb: number | null, simulatedSnrDb: number | null): string[] {
+  if (snrDb === null) return ["The loop is unstable, whatever its robustness figure says."];
+  if (simulatedSnrDb !== null && simulatedSnrDb > snrDb - 6) return [];
+  const outcome = simulatedSnrDb === null ? "runs away" : "falls well short of the linear model";
+  return [`With a saturating quantizer the loop ${outcome} at this level. Lower the level, or use more levels.`];
+}
+
+export function analyseCtLoop(loop: CtLoop, converter: CtConverter): CtLoopAnalysis {
   requireCtLoop(loop);
   requireConverter(converter);
+  const { gains, directGain = 0, delay = 0, gainBandwidth = null } = loop;
+  const { osr, levelCount, level = USUAL_LEVEL, rateHz = null } = converter;
+  if (rateHz !== null) requirePositive("The sample rate", rateHz);
   const ntf = ctLoopNtf(loop);
   const stable = poleRadius(ntf) < 1;
-  const scaled = (share: number): CtLoop => withGainError(loop, share);
-  const amplitudesDb = [amplitudeDb(converter.level ?? USUAL_LEVEL)];
+  const toleranceTowards = (end: number): number =>
+    stableUpTo((share) => withGainError(loop, share), linspace(0, end, Math.round(100 * Math.abs(end)) + 1));
+  const snrDb = stable ? linearSnrDb(ntf, converter) : null;
+  const amplitudesDb = [amplitudeDb(level)];
+  const simulatedSnrDb = stable ? sweepSnr(ctLoopModulator(loop, converter), { amplitudesDb }).peakSnrDb : null;
   return {
+    ...{ osr, levelCount, level, gains, directGain, delay, gainBandwidth, rateHz },
+    timeConstantsS: rateHz === null ? null : gains.map((gain) => 1 / (gain * rateHz)),
     stable,
     unstablePoles: nyquistTurns(loop),
     poleRadius: poleRadius(ntf),
     robustness: 1 / ntfPeakGain(ntf),
-    snrDb: stable ? linearSnrDb(ntf, converter) : null,
-    simulatedSnrDb: stable ? sweepSnr(ctLoopModulator(loop, converter), { amplitudesDb }).peakSnrDb : null,
-    gainTolerance: stable
-      ? [stableUpTo(scaled, linspace(0, -0.98, 99)), stableUpTo(scaled, linspace(0, 10, 1001))]
-      : null,
+    snrDb,
+    simulatedSnrDb,
+    gainTolerance: stable ? [toleranceTowards(GAIN_ERROR_SCAN[0]), toleranceTowards(GAIN_ERROR_SCAN[1])] : null,
     delayLimit: delayLimit(loop),
+    ntf: expand({ ...ntf, gain: 1 }),
+    warnings: warningsFor(snrDb, simulatedSnrDb),
   };
-}
-
-export function ctLoopWarnings({ stable, snrDb, simulatedSnrDb }: CtLoopFigures): string[] {
-  if (!stable) return ["The loop is unstable, whatever its robustness figure says."];
-  if (simulatedSnrDb !== null && simulatedSnrDb > (snrDb ?? 0) - 6) return [];
-  const outcome = simulatedSnrDb === null ? "runs away" : "falls well short of the linear model";
-  return [`With a saturating quantizer the loop ${outcome} at this level. Lower the level, or use more levels.`];
 }

@@ -11,7 +11,7 @@ import { type CtConverter, linearSnrDb, requireConverter } from "./analysis.js";
 import { type CtLoop, ctLoopNtf, MOST_CT_ORDER, poleRadius, requireImperfections } from "./model.js";
 import { type CtStructure, fittedLoop } from "./reference.js";
 
-export interface RobustCtOptions extends CtStructure, CtConverter {
+export interface RobustCtOptions extends CtStructure, Omit<CtConverter, "rateHz"> {
   readonly snrDb: number;
   /** No integrator's gain goes below this; 0.02 if absent. */
   readonly leastGain?: number;

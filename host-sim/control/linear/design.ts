@@ -31,12 +31,15 @@ type Outcome = Omit<QuantizerDesign, "method">;
 async function byLinearProgram(problem: QuantizerProblem, { taps = 80, progress }: QuantizerOptions): Promise<Outcome> {
   requireInteger("The number of taps", taps, 1, 1000);
   const best = await bestFirTaps(problem, taps, progress);
+  const [shaped, plain] = [best.taps, [1]].map((list) => analyseQuantizer(problem, { taps: list }));
+  // Where feedback cannot help, many filters tie, and the solver returns any of them.
+  if (best.converged && shaped.peakError >= (1 - 1e-9) * plain.peakError) return { ...plain, warnings: [] };
   const warnings: string[] = [];
   if (!best.converged)
     warnings.push("The linear program did not close its gap. The guarantee holds, but a better filter may exist.");
   if (sumAbs(best.taps.slice(Math.ceil(0.95 * taps))) > 1e-4)
     warnings.push(`The filter leans on the last of its ${taps} taps, so more taps may lower the error.`);
-  return { ...analyseQuantizer(problem, { taps: best.taps }), warnings };
+  return { ...shaped, warnings };
 }
 
 /** The best of these filters by certified error. Plain rounding stands in if none beats it. */

@@ -3,7 +3,7 @@
  * error to v - u: (F, B, C, 1) with F = A + B C. Its transfer function is the NTF.
  */
 import * as C from "../../math/complex.js";
-import { eigenvalues, type Matrix, matAdd, matMul, matScale } from "../../math/matrix.js";
+import { eigenvalues, matAdd, matMul, matScale } from "../../math/matrix.js";
 import { polyRoots } from "../../math/polynomial.js";
 import { type StateSpace, toStateSpace, toTransferFunction } from "../../math/state-space.js";
 import { expand, fromTaps } from "../../math/transfer-function.js";
@@ -12,11 +12,7 @@ import type { Ntf } from "../../modulator/modulator.js";
 import { requireShape } from "./plant.js";
 
 /** The matrices A, B and C of Okajima and others 2016, eq. 4. */
-export interface QuantizerFilter {
-  readonly a: Matrix;
-  readonly b: Matrix;
-  readonly c: Matrix;
-}
+export type QuantizerFilter = Omit<StateSpace, "d">;
 
 export function shapingOf({ a, b, c }: QuantizerFilter): StateSpace {
   requireShape("The filter's a", a, a.length, a.length);

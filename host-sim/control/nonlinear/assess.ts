@@ -1,10 +1,11 @@
 /** Runs the forms of the quantizer on one model, and holds each against its bound. */
+import type { LinearQuantizerTables } from "../../../src/linear-quantizer.js";
 import { maxAbs } from "../../math/vector.js";
 import { InputError, requirePositive } from "../../support/errors.js";
 import type { Progress } from "../../support/progress.js";
 import { type LoopGrowth, loopGrowth, matchingSensitivity, type QuantizerLimit, quantizerLimit } from "./limits.js";
 import { impliedReference, linearParts, mapAt, requireLoop } from "./model.js";
-import { roundingLimit } from "./quantizers.js";
+import { linearQuantizerTables, roundingLimit } from "./quantizers.js";
 import {
   type LoopRun,
   type LoopScenario,
@@ -42,6 +43,8 @@ export interface LoopAssessment {
   readonly growth: LoopGrowth;
   readonly verdicts: readonly FormVerdict[];
   readonly runs: readonly LoopRun[];
+  /** What `LinearQuantizer` needs; null unless the linear form was run. */
+  readonly linearTables: LinearQuantizerTables | null;
   readonly warnings: readonly string[];
 }
 
@@ -123,7 +126,7 @@ export function assessQuantizedLoop(
   { forms, seed, progress }: { forms?: readonly QuantizerForm[]; seed?: number; progress?: Progress } = {},
 ): LoopAssessment {
   requireLoop(model, model.initialState);
-  const { errorBound } = model;
+  const { actuator, errorBound } = model;
   if (errorBound !== undefined) requirePositive("errorBound", errorBound);
   const measured = simulateQuantizedLoop(model, "measured", progress);
   if (measured.history.length < 2) {
@@ -134,12 +137,14 @@ export function assessQuantizedLoop(
   );
   const visited = [measured, ...runs.filter(({ form }) => form !== "plain")].flatMap(({ history }) => history);
   const region = model.region ?? model.initialState.map((_, i) => extent(visited.map(({ state }) => state[i])));
-  const found = quantizerLimit(model, model.actuator, region, seed);
+  const found = quantizerLimit(model, actuator, region, seed);
   const limit = errorBound === undefined ? found : { ...found, peakError: errorBound, estimated: false };
   const growth = loopGrowth(model, measured.history, applies("copy", model));
   const verdicts = runs.map((run) => verdictOn(model, run, limit.peakError));
   const warnings = warningsFor(growth, verdicts);
   if (found.peakError > limit.peakError * (1 + 1e-9))
     warnings.push(`errorBound is too low: the region holds a state at which the limit is ${found.peakError}.`);
-  return { limit, growth, verdicts, runs, warnings };
+  const isLinear = typeof actuator === "number" && runs.some(({ form }) => form === "linear");
+  const linearTables = isLinear ? linearQuantizerTables(model, actuator) : null;
+  return { limit, growth, verdicts, runs, linearTables, warnings };
 }

@@ -7,6 +7,7 @@ import {
 } from "../../adc/control-bounded/estimator.js";
 import { applyControlBoundedFirStream } from "../../adc/control-bounded/fir.js";
 import { simulateControlBoundedStream } from "../../adc/control-bounded/simulate.js";
+import { analogGain } from "../../adc/control-bounded/transfer.js";
 import {
   controlBoundedToneTrial,
   mismatchedSystem,
@@ -21,7 +22,7 @@ import {
 } from "../../formats/converter-files.js";
 import { InputError } from "../../support/errors.js";
 import { validated } from "../../support/json-file.js";
-import { formatQuantity } from "../../support/quantity.js";
+import { formatHz } from "../../support/quantity.js";
 import {
   type BitBlock,
   type BitClock,
@@ -65,8 +66,8 @@ function encode(source: ConverterSource, options: ConverterOptions, warn: Warnin
       ? designControlBounded({ bandHz: source.bandHz })
       : readControlBoundedFile(options.design);
   const { system, bandHz, osr, eta } = design;
-  const { mismatch, seed } = options;
-  if (mismatch === undefined) refuseOptions(options, ["seed"], "without --mismatch");
+  const { componentMismatch: mismatch, seed } = options;
+  if (mismatch === undefined) refuseOptions(options, ["seed"], "without --component-mismatch");
   const built = mismatch === undefined ? system : mismatchedSystem({ system, hadamard: null }, { mismatch, seed });
   const settling = estimatorMemory(designControlBoundedEstimator(system, design), SETTLED);
   const lead = settling + Math.ceil((RATE_CHANGE_REACH + LOWPASS_REACH) * osr);
@@ -144,11 +145,12 @@ function decode({ logic, warn, ...context }: DecodeContext, options: ConverterOp
   const clock = recorded ?? clockFromEdges(logic, wires, clockHz, stored !== undefined);
   if (Math.abs(clock.bitRateHz / clockHz - 1) > 1e-3) {
     warn(
-      `The clock runs at ${formatQuantity(clock.bitRateHz, "Hz", 6)}, and the design is for ${formatQuantity(clockHz, "Hz", 6)}, so its filter does not match the circuit.`,
+      `The clock runs at ${formatHz(clock.bitRateHz, 6)}, and the design is for ${formatHz(clockHz, 6)}, so its filter does not match the circuit.`,
     );
   }
   const { blocks, step } = estimates(design, readBits(logic, wires, clock), clock.count, decoder === "fir");
   const { bandHz = design.bandHz, rateHz = defaultRateHz(bandHz) } = context;
+  const gain = analogGain(design.system);
   const fromHz = clock.bitRateHz / step;
   return {
     decoder,
@@ -156,6 +158,7 @@ function decode({ logic, warn, ...context }: DecodeContext, options: ConverterOp
     rateHz,
     wires,
     blocks: changeRate(blocks, { fromHz, toHz: rateHz, bandHz }, clock.startS),
+    signalGain: (hz) => 1 / (1 + (design.eta / gain(hz)) ** 2),
     figures: { bitRateHz: clock.bitRateHz },
   };
 }
@@ -163,7 +166,7 @@ function decode({ logic, warn, ...context }: DecodeContext, options: ConverterOp
 export const controlBounded: Converter = {
   name: "cbadc",
   summary: "a chain of integrators, each held in range by a clocked comparator",
-  encodeOptions: ["design", "mismatch", "seed"],
+  encodeOptions: ["design", "componentMismatch", "seed"],
   decodeOptions: ["design", "decoder", "clock"],
   fixedBandHz: ({ design }) => (design === undefined ? undefined : readControlBoundedFile(design).bandHz),
   encode,

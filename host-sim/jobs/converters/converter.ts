@@ -35,7 +35,7 @@ export interface ConverterOptions {
   /** The pairs of words, of x and 1 - x, that come before the signal. */
   readonly pairs?: number;
   /** The largest share by which each coefficient of a control-bounded circuit is off. */
-  readonly mismatch?: number;
+  readonly componentMismatch?: number;
   readonly seed?: number;
   readonly bitRateHz?: number;
   /** The channel whose rising edges mark the bits. */
@@ -61,7 +61,7 @@ const FLAGS: Record<OptionName, string> = {
   flake: "--flake",
   gainError: "--gain-error",
   pairs: "--pairs",
-  mismatch: "--mismatch",
+  componentMismatch: "--component-mismatch",
   seed: "--seed",
   bitRateHz: "--bit-rate",
   clock: "--clock",
@@ -131,6 +131,8 @@ export interface Decoding {
   readonly blocks: Iterable<DecodedBlock>;
   /** The time of sample number 0, if that is not 0. */
   readonly originS?: number;
+  /** The gain from the input to the result, where it is not 1 throughout the band. */
+  signalGain?(hz: number): number;
   readonly figures: Partial<ConverterFigures>;
 }
 

@@ -1,15 +1,8 @@
 /** A file of edges or bits back to a signal, in time linear in its length and in constant memory. */
 import { requireRateForBand } from "../../adc/post-filter.js";
-import {
-  clipBlocks,
-  type DecodedBlock,
-  inputFunction,
-  joinDecodedBlocks,
-  type WarningListener,
-} from "../../adc/streams.js";
-import { maxAbs, tabulate } from "../../math/vector.js";
+import { clipBlocks, type DecodedBlock, joinDecodedBlocks, type WarningListener } from "../../adc/streams.js";
+import { maxAbs } from "../../math/vector.js";
 import type { DecodedExcerpt, DecodeSummary } from "../../report/decode-report.js";
-import { ratioDb } from "../../signal/measure/figures.js";
 import { measureSamples } from "../../signal/measure/samples.js";
 import { InputError, requirePositive } from "../../support/errors.js";
 import { OutputFile } from "../../support/files.js";
@@ -17,12 +10,12 @@ import type { Progress } from "../../support/progress.js";
 import { allowOnly, type ConverterOptions, type Decoding, NO_FIGURES } from "./converter.js";
 import { type DecodedWriter, decodedFormat, decodedWriter } from "./decoded-writer.js";
 import { type ConverterHeader, findHeader } from "./header.js";
+import { ErrorTally, EXCERPT_SAMPLES, loadOriginals, type OriginalOptions } from "./original.js";
 import { requireSeparateOutputs } from "./outputs.js";
 import { type LogicSelection, RecordedLogic, type SpooledCapture, withSpooledCapture } from "./recorded-logic.js";
-import { loadConverterSource } from "./source.js";
 import { chooseConverter } from "./table.js";
 
-export interface DecodeFileOptions extends ConverterOptions, LogicSelection {
+export interface DecodeFileOptions extends ConverterOptions, LogicSelection, OriginalOptions {
   /** If absent, the one in the file's header, or that of the design file, or else async-sigma-delta. */
   readonly method?: string;
   readonly bandHz?: number;
@@ -30,56 +23,7 @@ export interface DecodeFileOptions extends ConverterOptions, LogicSelection {
   readonly rateHz?: number;
   /** The sample rate of a capture that has no time base. */
   readonly captureRateHz?: number;
-  /** What went into the converter, one SIGNAL for each source, with its level and its start on the capture's time axis. */
-  readonly originals?: readonly string[];
-  readonly level?: number;
-  readonly delayS?: number;
   readonly progress?: Progress;
-}
-
-const EXCERPT_SAMPLES = 1 << 16;
-
-/** Sums over the stream, and its first samples. */
-class Tally {
-  samples = 0;
-  peak = 0;
-  largestError = 0;
-  errorEnergy = 0;
-  signalEnergy = 0;
-  readonly decoded: DecodedBlock[] = [];
-  readonly original: DecodedBlock[] = [];
-
-  add(block: DecodedBlock, original: readonly Float64Array[]): void {
-    if (this.samples < EXCERPT_SAMPLES) {
-      this.decoded.push(block);
-      if (original.length > 0) this.original.push({ first: block.first, channels: original });
-    }
-    this.samples += block.channels[0].length;
-    this.peak = Math.max(this.peak, ...block.channels.map(maxAbs));
-    for (const [source, values] of original.entries()) {
-      for (let i = 0; i < values.length; i++) {
-        const error = block.channels[source][i] - values[i];
-        this.errorEnergy += error * error;
-        this.signalEnergy += values[i] * values[i];
-        this.largestError = Math.max(this.largestError, Math.abs(error));
-      }
-    }
-  }
-}
-
-function loadOriginals(
-  { originals = [], level, delayS }: DecodeFileOptions,
-  header: ConverterHeader | null,
-  bandHz: number,
-  warn: WarningListener,
-): ReturnType<typeof loadConverterSource>["inputs"] {
-  if (originals.length > 0) {
-    const settings = { ...header?.source, level: level ?? header?.source.level, bandHz: header?.bandHz ?? bandHz };
-    return loadConverterSource(originals, settings, warn).inputs;
-  }
-  if (level !== undefined || delayS !== undefined)
-    throw new InputError("--level and --delay describe the original. Give it with --original.");
-  return [];
 }
 
 function openDecoding(
@@ -111,28 +55,25 @@ function decodeCapture(
   const { method, header, logic, decoding } = openDecoding(capture, options, warn);
   const { decoder, bandHz, rateHz, wires, originS = 0 } = decoding;
   const inputs = loadOriginals(options, header, bandHz, warn);
-  const originals = inputs.map(inputFunction);
-  const [tally, file] = [new Tally(), new OutputFile(path)];
-  const { delayS = 0, progress } = options;
+  const errors = inputs.length > 0 ? new ErrorTally(inputs, rateHz) : null;
+  const kept: DecodedBlock[] = [];
+  let [samples, peak] = [0, 0];
+  const { originalStartS = 0, progress } = options;
+  const file = new OutputFile(path);
   try {
     let writer: DecodedWriter | undefined;
     for (const block of header
       ? clipBlocks(decoding.blocks, 0, Math.round(header.durationS * rateHz))
       : decoding.blocks) {
       const { first, channels } = block;
-      if (originals.length > 0 && originals.length !== channels.length) {
-        throw new InputError(
-          `The file holds ${channels.length} signals. Give --original once for each, not ${originals.length} times.`,
-        );
-      }
       const startS = originS + first / rateHz;
       progress?.("Decoding", Math.max(0, (startS - logic.startS) / (logic.endS - logic.startS)));
       writer ??= decodedWriter(file, decodedFormat(path), rateHz, channels.length);
       writer.write(channels, startS);
-      tally.add(
-        block,
-        originals.map((original) => tabulate(channels[0].length, (i) => original(startS + i / rateHz - delayS))),
-      );
+      errors?.add(block, startS - originalStartS);
+      if (samples < EXCERPT_SAMPLES) kept.push(block);
+      samples += channels[0].length;
+      peak = Math.max(peak, ...channels.map(maxAbs));
     }
     if (!writer)
       throw new InputError(
@@ -143,17 +84,17 @@ function decodeCapture(
   } finally {
     file.discard();
   }
-  if (tally.peak > 1.001 && decodedFormat(path) === "wav") {
+  if (peak > 1.001 && decodedFormat(path) === "wav") {
     warn(
-      `The signal peaks at ${tally.peak.toPrecision(3)}. The WAV file holds it unclipped, but a player will clip it at 1.`,
+      `The signal peaks at ${peak.toPrecision(3)}. The WAV file holds it unclipped, but a player will clip it at 1.`,
     );
   }
-  const { first, channels } = joinDecodedBlocks(tally.decoded);
+  const { first, channels } = joinDecodedBlocks(kept);
   const [firstInput] = inputs;
   const tonesHz = typeof firstInput === "object" ? firstInput.tones.map(({ hz }) => hz) : undefined;
   const { toneHz, sinadDb } = measureSamples(channels[0], rateHz, { bandHz, tonesHz });
   const { largestState: _, ...figures } = { ...NO_FIGURES, ...decoding.figures };
-  const compared = (value: number): number | null => (originals.length > 0 ? value : null);
+  errors?.explain(decoding.signalGain, warn);
   const startS = originS + first / rateHz;
   return {
     summary: {
@@ -164,14 +105,13 @@ function decodeCapture(
       edges: wires.reduce((total, wire) => total + capture.edgeCounts[wire], 0),
       bandHz,
       sampleRateHz: rateHz,
-      samples: tally.samples,
+      samples,
       startS,
-      durationS: tally.samples / rateHz,
+      durationS: samples / rateHz,
       toneHz,
       sinadDb,
-      errorDb: compared(ratioDb(tally.errorEnergy, tally.samples * channels.length)),
-      largestError: compared(tally.largestError),
-      signalToErrorDb: tally.signalEnergy > 0 ? ratioDb(tally.signalEnergy, tally.errorEnergy) : null,
+      bandEdgeGain: decoding.signalGain?.(bandHz) ?? null,
+      ...(errors?.figures() ?? { errorDb: null, largestError: null, signalToErrorDb: null }),
       ...figures,
       warnings: [...warnings],
     },
@@ -180,7 +120,7 @@ function decodeCapture(
       bandHz,
       startS,
       decoded: channels,
-      original: originals.length > 0 ? joinDecodedBlocks(tally.original).channels : null,
+      original: errors?.excerpt() ?? null,
     },
   };
 }

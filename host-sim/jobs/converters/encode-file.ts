@@ -1,19 +1,21 @@
 /** A signal through a converter model, into a file of edges. */
 import { extname } from "node:path";
+import type { TimeEncoderCircuit } from "../../adc/time-encoding/circuit.js";
 import { textPieces } from "../../formats/export/runs.js";
 import { type VcdChange, vcdText } from "../../formats/vcd-writer.js";
 import { clamp } from "../../math/special.js";
-import type { ConverterFigures } from "../../report/decode-report.js";
+import { type ConverterFigures, converterLines } from "../../report/decode-report.js";
+import { type Line, lineIf } from "../../report/fact-lines.js";
 import { InputError } from "../../support/errors.js";
 import { MARK, writeOutputFile } from "../../support/files.js";
-import { formatQuantity } from "../../support/quantity.js";
+import { formatHz, formatQuantity } from "../../support/quantity.js";
 import { allowOnly, type ConverterOptions, NO_FIGURES } from "./converter.js";
 import { headerComment } from "./header.js";
 import { requireSeparateOutputs } from "./outputs.js";
 import { type ConverterSourceOptions, loadConverterSource } from "./source.js";
 import { chooseConverter } from "./table.js";
 
-export interface EncodeFileOptions extends ConverterOptions, Omit<ConverterSourceOptions, "compress"> {
+export interface EncodeFileOptions extends ConverterOptions, Omit<ConverterSourceOptions, "compress" | "asRecorded"> {
   /** If absent, that of the design file, or else async-sigma-delta. */
   readonly method?: string;
   /** Further signals, for the columns of `mixing` after the first. */
@@ -70,9 +72,7 @@ export function encodeToFile(signal: string, path: string, options: EncodeFileOp
   const warn = (message: string): void => void warnings.add(message);
   const fixedHz = converter.fixedBandHz?.(options);
   if (fixedHz !== undefined && (options.bandHz ?? fixedHz) !== fixedHz) {
-    throw new InputError(
-      `The design is for a band of ${formatQuantity(fixedHz, "Hz")}. Leave --band out, or design it again.`,
-    );
+    throw new InputError(`The design is for a band of ${formatHz(fixedHz)}. Leave --band out, or design it again.`);
   }
   const source = loadConverterSource([signal, ...sources], { ...options, bandHz: options.bandHz ?? fixedHz }, warn);
   const { bandHz, durationS } = source;
@@ -115,4 +115,22 @@ export function encodeToFile(signal: string, path: string, options: EncodeFileOp
     settings,
     warnings: [...warnings],
   };
+}
+
+export function encodeLines(summary: EncodeSummary): Line[] {
+  const { bias, timeConstantS, threshold, leakPerS } = summary.settings as Partial<TimeEncoderCircuit>;
+  const seconds = (value: number): string => formatQuantity(value, "s");
+  const leak = leakPerS ? `, leak ${formatQuantity(leakPerS, "/s")}` : "";
+  const runIn = summary.leadS > 0 ? `, after a run-in of ${seconds(summary.leadS)}` : "";
+  return [
+    ["Converter", summary.method],
+    ...lineIf(
+      "Circuit",
+      timeConstantS,
+      (rc) => `time constant ${seconds(rc)}, threshold ${threshold}, bias ${bias}${leak}`,
+    ),
+    ["Band", formatHz(summary.bandHz)],
+    ["Signal", seconds(summary.durationS) + runIn],
+    ...converterLines(summary),
+  ];
 }

@@ -2,11 +2,13 @@
 import type { AnalogInput, WarningListener } from "../../adc/streams.js";
 import { FLAT_SHARE } from "../../audio/rate-design.js";
 import { resample } from "../../audio/resample.js";
+import { channelSamples } from "../../capture/capture.js";
+import { readCapture } from "../../formats/capture-file.js";
 import { dot, maxAbs, tabulate } from "../../math/vector.js";
 import { type SampledSignal, type Signal, signalPeak } from "../../signal/signal.js";
 import { isSignalName, parseSignalTerms } from "../../signal/sources.js";
 import { requirePositive } from "../../support/errors.js";
-import { formatQuantity } from "../../support/quantity.js";
+import { formatHz } from "../../support/quantity.js";
 import { loadSignal, type RecordingOptions } from "../load-signal.js";
 import { toneBandHz } from "../make/default-band.js";
 import { type ConverterSource, defaultRateHz } from "./converter.js";
@@ -15,6 +17,8 @@ export interface ConverterSourceOptions extends RecordingOptions {
   /** If absent, `make`'s choice for a named signal; half a recording's rate, up to 22.05 kHz. */
   readonly bandHz?: number;
   readonly level?: number;
+  /** Do not limit a recording to the band, and without a level, keep its own size. */
+  readonly asRecorded?: boolean;
 }
 
 const WIDEST_DEFAULT_HZ = 22_050;
@@ -25,6 +29,8 @@ const FINE_RATE_IN_BANDS = 10;
 const POINTS = 16;
 /** In Nyquist periods: silence around a recording, in which its band-limited start and end die away. */
 const PADDING = 160;
+/** What is kept of a recording that is not limited to the band. It bounds the memory that a scope's capture takes. */
+const AS_RECORDED_BANDS = 4;
 const WARNED_LOSS = 0.01;
 const BINOMIALS = tabulate(POINTS, (k) => tabulate(k, (i) => (i + 1 - POINTS) / (i + 1)).reduce((a, b) => a * b, 1));
 
@@ -56,13 +62,20 @@ function recordingInput(
   const fine = resample(padded, { fromHz: rateHz, toHz: fineHz, bandHz: flatHz });
   const lost = 1 - (dot(fine, fine) * rateHz) / (dot(samples, samples) * fineHz);
   if (lost > WARNED_LOSS) {
-    warn(
-      `${(100 * lost).toFixed(0)}% of the recording's power lies above ${formatQuantity(flatHz, "Hz")}, and was filtered out.`,
-    );
+    warn(`${(100 * lost).toFixed(0)}% of the recording's power lies above ${formatHz(flatHz)}, and was filtered out.`);
   }
   // A crest can lie between two of the fine samples, up to 1 / cos(pi / 10) above them.
   const peak = maxAbs(fine) / Math.cos(Math.PI / FINE_RATE_IN_BANDS);
   return { input: (timeS) => valueAt(fine, (timeS + padding / rateHz) * fineHz), peak };
+}
+
+/** A file's first channel, unscaled. */
+function recordedSignal(path: string, warn: WarningListener): SampledSignal {
+  const capture = readCapture(path);
+  const [channel, ...others] = capture.channels;
+  capture.warnings.forEach(warn);
+  if (others.length > 0) warn(`${path} has ${others.length + 1} channels, and "${channel.name}" is used.`);
+  return { kind: "samples", ...channelSamples(capture, channel) };
 }
 
 /** The signals, each a name such as `sine:1k` or a file. The first recording sets the rate, and the longest the duration. */
@@ -78,7 +91,11 @@ export function loadConverterSource(
     warnings.forEach(warn);
     return signal;
   };
-  const files = names.map((name) => (isSignalName(name) ? null : load(name, { ...options, bandHz: Infinity })));
+  const loadFile = (path: string): Signal =>
+    options.asRecorded && options.level === undefined
+      ? recordedSignal(path, warn)
+      : load(path, { ...options, bandHz: Infinity });
+  const files = names.map((name) => (isSignalName(name) ? null : loadFile(name)));
   const recordings = files.filter((signal) => signal?.kind === "samples");
   const terms = names.filter(isSignalName).flatMap(parseSignalTerms);
   const bandHz =
@@ -89,7 +106,7 @@ export function loadConverterSource(
   const loaded = names.map((name, i) => {
     const signal = files[i] ?? load(name, named);
     return signal.kind === "samples"
-      ? recordingInput(signal, bandHz, warn)
+      ? recordingInput(signal, options.asRecorded ? AS_RECORDED_BANDS * bandHz : bandHz, warn)
       : { input: signal, peak: signalPeak(signal) };
   });
   const slowestHz = Math.min(...terms.map(({ hz }) => hz || Infinity));
