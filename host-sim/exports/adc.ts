@@ -26,6 +26,7 @@ export {
   controlBoundedFir,
   roundControlBoundedFir,
 } from "../adc/control-bounded/fir.js";
+export { controlBoundedMismatchStudy } from "../adc/control-bounded/mismatch.js";
 export { simulateControlBounded } from "../adc/control-bounded/simulate.js";
 export {
   type ControlBoundedSystem,
@@ -34,8 +35,8 @@ export {
   hadamardStability,
   integratorChain,
 } from "../adc/control-bounded/system.js";
+export { controlBoundedToneTrial } from "../adc/control-bounded/tone-trial.js";
 export { controlBoundedTransfer, predictControlBoundedNoise } from "../adc/control-bounded/transfer.js";
-export { controlBoundedMismatchStudy, controlBoundedToneTrial } from "../adc/control-bounded/trials.js";
 export { assessBetaConverter } from "../adc/negative-beta/assessment.js";
 export {
   type BetaConverter,

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import type { ControlBoundedDesign } from "../adc/control-bounded/design.js";
 import type { ControlBoundedSystem } from "../adc/control-bounded/system.js";
-import type { SizedFir } from "../adc/control-bounded/trials.js";
+import type { SizedFir } from "../adc/control-bounded/tap-sizing.js";
 import type { BetaConverter } from "../adc/negative-beta/converter.js";
 import { readJson, readJsonFile, validated } from "../support/json-file.js";
 

@@ -1,6 +1,6 @@
 /** A control-bounded converter's whole-number taps, for firmware. */
 import { extname } from "node:path";
-import type { SizedFir } from "../adc/control-bounded/trials.js";
+import type { SizedFir } from "../adc/control-bounded/tap-sizing.js";
 import { InputError } from "../support/errors.js";
 import { MARK, writeOutputFile } from "../support/files.js";
 import { textPieces } from "./export/runs.js";

@@ -16,7 +16,7 @@ import type { StateSpace } from "./state-space.js";
 import { dot } from "./vector.js";
 
 /** X = a X a' + q for a stable `a`, by doubling the number of terms in its series. Null if that does not converge. */
-export function discreteLyapunov(a: Matrix, q: Matrix): Matrix | null {
+function discreteLyapunov(a: Matrix, q: Matrix): Matrix | null {
   let [power, x] = [a, q];
   for (let doubling = 0; doubling < 60; doubling++) {
     x = matAdd(x, matMul(power, x, transpose(power)));

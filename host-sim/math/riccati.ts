@@ -17,7 +17,7 @@ import {
 } from "./matrix.js";
 
 /** No stabilising solution was found. Catch it to say what that means for the user's request. */
-export class RiccatiError extends InputError {
+class RiccatiError extends InputError {
   constructor(readonly reason: string) {
     super(`The Riccati solve did not converge: ${reason}. Check that every undamped mode is driven and observed.`);
   }

@@ -70,7 +70,11 @@ export function betaReport(design: BetaAssessment): string {
           { ...errors("Floor for any encoder", "floor"), style: "dashed" },
         ],
       }),
-      table(COMPARISON_HEADINGS, comparisonRows(design)),
+      // A browser breaks a line after a hyphen, but not after a minus sign.
+      table(
+        COMPARISON_HEADINGS,
+        comparisonRows(design).map((row) => row.map((cell) => cell.replace("-", "−"))),
+      ),
     ),
     section(
       "Where to put the threshold",

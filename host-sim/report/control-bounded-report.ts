@@ -1,8 +1,9 @@
 /** A control-bounded converter's design, for the terminal and as a page. */
 
 import type { ControlBoundedAssessment } from "../adc/control-bounded/assessment.js";
+import type { MismatchStudy } from "../adc/control-bounded/mismatch.js";
+import type { SizedFir } from "../adc/control-bounded/tap-sizing.js";
 import { analogGain } from "../adc/control-bounded/transfer.js";
-import type { MismatchStudy, SizedFir } from "../adc/control-bounded/trials.js";
 import { amplitudeDb, powerDb } from "../math/special.js";
 import { logspace, tabulate } from "../math/vector.js";
 import { windowedSpectrum } from "../signal/measure/spectrum.js";

@@ -1,5 +1,5 @@
 /** What `decode` found, for the terminal and as a page. */
-import { tabulate } from "../math/vector.js";
+import { maxAbs, tabulate } from "../math/vector.js";
 import { windowedSpectrum } from "../signal/measure/spectrum.js";
 import { formatDb, formatHz, formatQuantity } from "../support/quantity.js";
 import { type Line, lineIf } from "./fact-lines.js";
@@ -104,6 +104,7 @@ function sourcePlots(
   const timesMs = tabulate(decoded.length, (i) => 1e3 * (startS + i / rateHz));
   const time = { label: "Time (ms)" };
   const error = original && decoded.map((value, i) => value - original[i]);
+  const [unit, scale] = error && maxAbs(error) > 1e-3 ? ["Thousandths", 1e3] : ["Millionths", 1e6];
   const shown = timesMs.subarray(0, toneHz ? Math.max(100, Math.ceil((SHOWN_CYCLES * rateHz) / toneHz)) : undefined);
   const waves = [{ label: "Decoded", x: shown, y: decoded }];
   return [
@@ -118,8 +119,8 @@ function sourcePlots(
           plot({
             title: "Error",
             x: time,
-            y: { label: "Millionths" },
-            series: [{ label: "Decoded − original", x: timesMs, y: error.map((value) => 1e6 * value) }],
+            y: { label: unit },
+            series: [{ label: "Decoded − original", x: timesMs, y: error.map((value) => scale * value) }],
           }),
         ]
       : []),

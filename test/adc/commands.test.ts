@@ -159,6 +159,8 @@ test("bad requests are refused, and leave every file as it was", () => {
   expect(() => encode({ bias: 0.4 })).toThrow(/must stay below the bias/);
   encode({}, "x.csv");
   expect(() => decodeToFile(at("x.csv"), at("x.csv"))).toThrow(/named twice/);
+  writeFileSync(at("bare.csv"), "D0\n0\n1\n0\n");
+  expect(() => decode({ bandHz: 10 }, "bare.csv")).toThrow(/--capture-rate/);
   writeFileSync(at("back.csv"), "Time [s],D0\n0,0\n0.002,1\n0.001,0\n");
   expect(() => decode({ bandHz: 10 }, "back.csv")).toThrow(/line 4.*goes back/);
 });

@@ -13,8 +13,9 @@ import {
 } from "../../host-sim/adc/control-bounded/fir.js";
 import { simulateControlBounded, simulateControlBoundedStream } from "../../host-sim/adc/control-bounded/simulate.js";
 import { chainStability, hadamardStability, integratorChain } from "../../host-sim/adc/control-bounded/system.js";
+import { sizeControlBoundedFir } from "../../host-sim/adc/control-bounded/tap-sizing.js";
+import { controlBoundedToneTrial } from "../../host-sim/adc/control-bounded/tone-trial.js";
 import { controlBoundedTransfer, predictControlBoundedNoise } from "../../host-sim/adc/control-bounded/transfer.js";
-import { controlBoundedToneTrial, sizeControlBoundedFir } from "../../host-sim/adc/control-bounded/trials.js";
 import { joinDecodedBlocks } from "../../host-sim/adc/streams.js";
 import { blocks, identity, matAdd, matMul, transpose, zeros } from "../../host-sim/math/matrix.js";
 import { maxAbs, rms } from "../../host-sim/math/vector.js";

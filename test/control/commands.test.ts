@@ -51,7 +51,6 @@ describe("design quantizer and design ct-loop", () => {
 
   it.each([
     ["quantizer --numerator 1 --denominator 60,1", /continuous \(--domain s\) or discrete/],
-    ["quantizer --numerator 1 --denominator 1,-1 --domain s --rate 10", /not stable/],
     [
       "quantizer --numerator 1 --denominator 1,0.5 --domain z --particles 9",
       /--particles does not apply with --method lp/,

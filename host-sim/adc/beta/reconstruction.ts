@@ -6,7 +6,7 @@ import { InputError, requirePositive } from "../../support/errors.js";
  * The kernel whose spectrum is 1 in the band and falls as a raised cosine to 0 at `stopEdge` times the band.
  * Time is in Nyquist periods. Written with sincs, it has no point of 0/0.
  */
-export function raisedCosineKernel(time: number, stopEdge: number): number {
+function raisedCosineKernel(time: number, stopEdge: number): number {
   const [middle, u] = [(1 + stopEdge) / 2, (stopEdge - 1) * time];
   return middle * sinc(middle * time) * (Math.PI / 4) * (sinc((u + 1) / 2) + sinc((u - 1) / 2));
 }

@@ -4,16 +4,10 @@ import { powerDb } from "../../math/special.js";
 import type { Progress } from "../../support/progress.js";
 import type { ControlBoundedDesign } from "./design.js";
 import { designControlBoundedEstimator } from "./estimator.js";
+import { controlBoundedMismatchStudy, type MismatchOptions, type MismatchStudy } from "./mismatch.js";
+import { type SizedFir, sizeControlBoundedFir } from "./tap-sizing.js";
+import { controlBoundedToneTrial, RUNAWAY_STATE } from "./tone-trial.js";
 import { controlBoundedBandEdgeHz, controlBoundedTransfer, predictControlBoundedNoise } from "./transfer.js";
-import {
-  controlBoundedMismatchStudy,
-  controlBoundedToneTrial,
-  type MismatchOptions,
-  type MismatchStudy,
-  RUNAWAY_STATE,
-  type SizedFir,
-  sizeControlBoundedFir,
-} from "./trials.js";
 
 export interface ControlBoundedAssessment extends ControlBoundedDesign {
   /** Where the signal's gain has fallen to one half. */

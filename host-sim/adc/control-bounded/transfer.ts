@@ -91,7 +91,7 @@ export function controlBoundedBandEdgeHz(system: ControlBoundedSystem, eta: numb
 }
 
 /** sigma² / T of the states' noise, as simulated chains of order 2 to 5 show it. */
-export const TYPICAL_STATE_NOISE = 0.055;
+const TYPICAL_STATE_NOISE = 0.055;
 
 /**
  * The power of the conversion noise up to `bandHz` with one input (eq. 31), for states whose noise is white at

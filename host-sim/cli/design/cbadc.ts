@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
 import { assessControlBounded } from "../../adc/control-bounded/assessment.js";
 import { designControlBounded } from "../../adc/control-bounded/design.js";
+import type { MismatchModel } from "../../adc/control-bounded/mismatch.js";
 import { MOST_STATES } from "../../adc/control-bounded/system.js";
-import type { MismatchModel } from "../../adc/control-bounded/trials.js";
 import { CBADC_KIND, readControlBoundedMatrices } from "../../formats/converter-files.js";
 import { tapFormat, writeControlBoundedTaps } from "../../formats/tap-files.js";
 import { requireSeparateOutputs } from "../../jobs/converters/outputs.js";

@@ -57,7 +57,7 @@ export function centreOf({ inputRange, outputRange }: QuantizerProblem): number 
 }
 
 /** The width of the narrowest range about the middle of the levels that holds every input. */
-export function inputSpan(problem: QuantizerProblem): number {
+function inputSpan(problem: QuantizerProblem): number {
   return 2 * Math.max(...problem.inputRange.map((end) => Math.abs(end - centreOf(problem))));
 }
 

@@ -39,7 +39,7 @@ export interface ControlLoop {
 
 export const mapAt = (map: StateMap, state: number[]): number[] =>
   typeof map === "function" ? map([...state]) : matVec(map, state);
-export const gainAtState = (gain: StateGain, state: number[]): Matrix =>
+const gainAtState = (gain: StateGain, state: number[]): Matrix =>
   typeof gain === "function" ? gain([...state]) : gain;
 export const plus = (a: number[], b: number[], factor: number = 1): number[] =>
   a.map((value, i) => value + factor * b[i]);

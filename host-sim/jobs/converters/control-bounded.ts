@@ -6,14 +6,11 @@ import {
   estimatorMemory,
 } from "../../adc/control-bounded/estimator.js";
 import { applyControlBoundedFirStream } from "../../adc/control-bounded/fir.js";
+import { mismatchedSystem } from "../../adc/control-bounded/mismatch.js";
 import { simulateControlBoundedStream } from "../../adc/control-bounded/simulate.js";
+import { sizeControlBoundedFir } from "../../adc/control-bounded/tap-sizing.js";
+import { controlBoundedToneTrial, RUNAWAY_STATE } from "../../adc/control-bounded/tone-trial.js";
 import { analogGain } from "../../adc/control-bounded/transfer.js";
-import {
-  controlBoundedToneTrial,
-  mismatchedSystem,
-  RUNAWAY_STATE,
-  sizeControlBoundedFir,
-} from "../../adc/control-bounded/trials.js";
 import { type AnalogInput, clipBlocks, type DecodedBlock, type WarningListener } from "../../adc/streams.js";
 import {
   type ControlBoundedFile,

@@ -26,6 +26,8 @@ export interface OriginalOptions {
 export const EXCERPT_SAMPLES = 1 << 16;
 /** The droop is smooth, so its gain is worked out at this many frequencies only. */
 const DROOP_STEPS = 512;
+/** An error below this says nothing of a wrong original, however quiet the signal. */
+const FAINT_POWER = 1e-6;
 
 /** For a file from `encode`, the signals as it loaded them. A real circuit saw a recording as it is. */
 export function loadOriginals(
@@ -112,13 +114,15 @@ export class ErrorTally {
   explain(signalGain: ((hz: number) => number) | undefined, warn: WarningListener): void {
     const { count, errorEnergy, signalEnergy, overlap } = this;
     const droop = signalGain ? this.droopPower(signalGain) : 0;
-    if (droop * count > 0.3 * errorEnergy) {
+    // In a record of a few samples the window's own width passes for droop, and for far more than the whole error.
+    const droopShare = (droop * count) / errorEnergy;
+    if (droopShare > 0.3 && droopShare < 3) {
       warn(
         `The estimator's droop alone makes an error of about ${formatDb(powerDb(droop))}; the SINAD leaves it out. For a flatter gain, design for a wider band.`,
       );
     } else if (overlap < -0.8 * signalEnergy) {
       warn("The result is the original upside down. Change --invert, or check --original-start.");
-    } else if (errorEnergy > 0.1 * signalEnergy) {
+    } else if (errorEnergy > Math.max(0.1 * signalEnergy, FAINT_POWER * count)) {
       warn("The result is far from the original. Check --level, --original-start and --bias.");
     }
   }

@@ -25,6 +25,15 @@ export interface SpooledCapture extends LogicHeader {
   edges(wire: number): Generator<TriggerEdge>;
 }
 
+/** The readers ask for a missing sample rate as `--rate`, which in `decode` is the output's. */
+const streamCapture: typeof streamLogic = (...request) => {
+  try {
+    return streamLogic(...request);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(error.message.replaceAll(" --rate", " --capture-rate")) : error;
+  }
+};
+
 /** Reads the capture, and keeps its edges for the time that `use` takes. */
 export function withSpooledCapture<T>(
   path: string,
@@ -58,7 +67,7 @@ export function withSpooledCapture<T>(
         }
       };
     };
-    const { startS, endS, warnings = [] } = streamLogic(path, open, options);
+    const { startS, endS, warnings = [] } = streamCapture(path, open, options);
     flush();
     function* edges(wire: number): Generator<TriggerEdge> {
       const chunk = new Float64Array(CHUNK_VALUES);
