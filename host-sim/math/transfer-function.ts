@@ -32,12 +32,21 @@ export function factor({ numerator, denominator }: TransferFunction): ZerosPoles
   return { zeros: polyRoots(numerator), poles: polyRoots(denominator), gain: lead(numerator) / lead(denominator) };
 }
 
+function rootProduct(roots: readonly C.Complex[], z: C.Complex, gain: number): C.Complex {
+  let re = gain;
+  let im = 0;
+  for (const root of roots) {
+    const real = re * (z.re - root.re) - im * (z.im - root.im);
+    im = re * (z.im - root.im) + im * (z.re - root.re);
+    re = real;
+  }
+  return { re, im };
+}
+
 /** The system's value at a point of the z or s plane. */
 export function valueAt(system: TransferFunction | ZerosPoles, z: C.Complex): C.Complex {
   if ("numerator" in system) return C.divide(polyValue(system.numerator, z), polyValue(system.denominator, z));
-  const product = (roots: readonly C.Complex[], start: number): C.Complex =>
-    roots.reduce((value, root) => C.multiply(value, C.subtract(z, root)), C.complex(start));
-  return C.divide(product(system.zeros, system.gain), product(system.poles, 1));
+  return C.divide(rootProduct(system.zeros, z, system.gain), rootProduct(system.poles, z, 1));
 }
 
 /** A discrete system's gain at `radians` per sample. */

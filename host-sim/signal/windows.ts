@@ -12,8 +12,9 @@ export function kaiser(position: number, beta: number): number {
 /** The periodic form of the window, as spectra need it. */
 export function windowWeights(window: Window, length: number): Float64Array {
   if (typeof window === "object") return tabulate(length, (i) => kaiser((2 * i) / length - 1, window.kaiserBeta));
-  const exponent = { rectangular: 0, hann: 2, "hann-squared": 4 }[window];
-  return tabulate(length, (i) => Math.sin((Math.PI * i) / length) ** exponent);
+  if (window === "rectangular") return new Float64Array(length).fill(1);
+  const hann = tabulate(length, (i) => 0.5 - 0.5 * Math.cos((2 * Math.PI * i) / length));
+  return window === "hann" ? hann : hann.map((weight) => weight * weight);
 }
 
 /** How many bins to each side of its own a tone covers: anywhere for a Kaiser window, on a bin for the others. */
