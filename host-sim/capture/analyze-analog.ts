@@ -1,10 +1,12 @@
-import { measureRecord } from "../signal/measure/samples.js";
+import { measureRecord, unmeasured } from "../signal/measure/samples.js";
 import { compareFiltered, samplesIn } from "./against/compare-filtered.js";
 import type { AnalogChannel } from "./capture.js";
 import type { ChannelAnalysis, ChannelRequest } from "./channel-analysis.js";
 import { quantizerStep, survey } from "./two-level.js";
 
 const NO_EDGES = { carrierHz: null, duty: null, edgesPerSecond: null, bitRateHz: null, jitterS: null, mismatchS: null };
+const HIDDEN_PAUSES =
+  "After a filter, the pauses cannot be parted from this signal. Probe the pin itself, or use a gapless player.";
 
 /** A sine spends 2 % of its time within a thousandth of a peak; a trace that sits on one value for longer is clipped. */
 function isClipped(sorted: Float64Array, step: number | null): boolean {
@@ -29,7 +31,11 @@ export function analyzeAnalog(channel: AnalogChannel, request: ChannelRequest): 
       ? undefined
       : design?.expected.tonesHz;
   const wantedHz = tonesHz ?? (designTones?.length ? designTones : undefined);
-  const measured = measureRecord(record.samples, rateHz, { bandHz, tonesHz: wantedHz }, progress);
+  const whileSteady = measureRecord(record.samples, rateHz, { bandHz, tonesHz: wantedHz }, progress);
+  const measured =
+    comparison?.mayPause && comparison.verdict.matches
+      ? { ...unmeasured(HIDDEN_PAUSES), spectrum: whileSteady.spectrum }
+      : whileSteady;
   const gaps = comparison?.gaps ?? [];
   const isCutShort = gaps.length > 0 && measured.reason?.includes("too short");
 

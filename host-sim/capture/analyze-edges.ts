@@ -2,7 +2,7 @@
 import { BASEBAND_RATIO, demodulateEdges } from "../signal/measure/baseband.js";
 import { edgeSpectrum } from "../signal/measure/edge-spectrum.js";
 import { figuresOf, spectrumPowers } from "../signal/measure/figures.js";
-import { measureRecord, type RecordMeasurement, unmeasured } from "../signal/measure/samples.js";
+import { LEAST_CYCLES, measureRecord, type RecordMeasurement, unmeasured } from "../signal/measure/samples.js";
 import type { EdgeLoop } from "../signal/waveform.js";
 import { formatQuantity } from "../support/quantity.js";
 import type { SeenEdges } from "./against/best-guess.js";
@@ -122,6 +122,13 @@ export function analyzeEdges(trace: TimedEdges, capture: Capture, request: Chann
     if (loops.length > 0 && bandHz * loops[0].periodS <= MOST_LINES)
       return { bandHz, record, warnings: [], measured: measureLoops(loops, bandHz * speed, tonesHz) };
     const measured = measureRecord(record.samples, record.rateHz, { bandHz, tonesHz }, progress);
+    if (measured.reason === null && trace.edgesS.length <= 2 * LEAST_CYCLES)
+      return {
+        bandHz,
+        record,
+        warnings,
+        measured: unmeasured("The record has too few pulses to judge. Capture for longer."),
+      };
     if (gaps.length === 0 || !measured.reason?.includes("too short")) return { bandHz, record, measured, warnings };
     const cure = design
       ? "Capture a whole burst of the right table."

@@ -92,16 +92,24 @@ function analyzeChannel(
     );
   }
   const rails = findRails(channel.samples);
-  if (trace === "analog" || !(trace ? rails.high > rails.low : rails.isTwoLevel))
+  const waveform = trace ? undefined : request.design?.expected.waveform;
+  if (trace === "analog" || rails.high === rails.low || !(trace || waveform || rails.isTwoLevel))
     return analyzeAnalog(channel, request);
   const edges = findEdges(channel, rails);
+  if (!waveform) return analyzeEdges(edges, capture, request);
+  const usualRunS = periodS(waveform) / waveform.edges.length;
+  const edgeShare = (edges.edgesS.length * usualRunS) / capture.durationS;
+  if (!rails.isTwoLevel) {
+    // Pulses that a slow scope or a light filter has rounded off can be checked by their edges, but not timed by them.
+    const analog = analyzeAnalog(channel, request);
+    const rounded = edgeShare > 0.5 && edgeShare < 1.1 ? analyzeEdges(edges, capture, request) : null;
+    const isRight = rounded?.verdict?.wrongEdges === 0 && rounded.verdict.matches;
+    return isRight ? { ...analog, verdict: rounded.verdict, gaps: rounded.gaps } : analog;
+  }
   // A filtered square wave, or a burst between long pauses, also dwells on two levels, but with far fewer edges.
-  const waveform = request.design?.expected.waveform;
-  const isFiltered =
-    !trace && waveform && edges.edgesS.length / capture.durationS < (0.05 * waveform.edges.length) / periodS(waveform);
   const runsS = edges.edgesS.subarray(1, 200).map((timeS, i) => timeS - edges.edgesS[i]);
-  const isSlow = waveform && runsS.every((runS) => runS > (4 * periodS(waveform)) / waveform.edges.length);
-  return isFiltered && isSlow ? analyzeAnalog(channel, request) : analyzeEdges(edges, capture, request);
+  const isFiltered = edgeShare < 0.05 && runsS.every((runS) => runS > 4 * usualRunS);
+  return isFiltered ? analyzeAnalog(channel, request) : analyzeEdges(edges, capture, request);
 }
 
 function withNotch(
@@ -178,7 +186,8 @@ export function analyzeCapture(capture: Capture, options: AnalyzeOptions = {}): 
   }
 
   const { measured, trace, verdict } = found;
-  const hasNoTone = (options.tonesHz ?? (verdict?.matches ? design?.expected.tonesHz : undefined))?.length === 0;
+  const hasNoTone =
+    (options.tonesHz ?? (verdict?.matches === false ? undefined : design?.expected.tonesHz))?.length === 0;
   const fitted = hasNoTone ? unmeasured("The design has no tone to measure.") : measured;
   const { figures, reason, residual } =
     meter === "notch" ? withNotch(found, options.notchWidth) : { ...fitted, residual: null };

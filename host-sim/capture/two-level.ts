@@ -73,8 +73,13 @@ export function findRails(samples: Float64Array): Rails {
     .filter((value) => value <= centres[0] || value >= centres[1])
     .map((value) => Math.max(centres[0] - value, value - centres[1]));
   const step = quantizerStep(sorted) ?? 0;
-  const spread = Math.max(step / Math.sqrt(12), Math.min(rms(outer), 3 * median(outer) + step));
-  const [low, high] = centres.map((centre) => mean(within(centre, 2.5 * spread)) || centre);
+  const mostSpread = 3 * median(outer) + step;
+  const reach = Math.max(2.5 * Math.min(rms(outer), mostSpread), 1.5 * step);
+  const [low, high] = centres.map((centre) => mean(within(centre, reach)) || centre);
+  // About the rails' means, which lie between codes, the outer side holds half the power.
+  const outerPower = sorted.reduce((total, value) => total + Math.max(0, low - value, value - high) ** 2, 0);
+  const onRails = within(low, reach).length + within(high, reach).length;
+  const spread = Math.max(step / Math.sqrt(12), Math.min(Math.sqrt((2 * outerPower) / onRails), mostSpread));
   // A sine spends 23 % of its time in the middle half between these centres.
   const between = within((centres[0] + centres[1]) / 2, swing / 4).length;
   const codes = new Set(sorted).size;

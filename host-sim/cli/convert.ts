@@ -1,4 +1,3 @@
-import { constants } from "node:os";
 import { type Command, Option } from "commander";
 import type { OverloadEvent } from "../audio/overload-log.js";
 import type { SampleEncoding } from "../formats/pcm-samples.js";
@@ -17,6 +16,7 @@ import { RECOVERY_LAWS, type RecoveryLaw } from "../stability/recovery/window-la
 import { InputError } from "../support/errors.js";
 import { formatQuantity } from "../support/quantity.js";
 import { addCompressFlags, type CompressFlags, compressSettings } from "./compress-flags.js";
+import { exitOnInterrupt } from "./interrupt.js";
 import { examples, integer, level, parsedBy, positive, seed } from "./options.js";
 import { type CommonFlags, printResult, printWarnings, withProgress } from "./output.js";
 
@@ -85,8 +85,16 @@ function rates(input: string, output: string, flags: Flags): Pick<ConvertOptions
   return { rateHz: (flags.rate ?? bitRate)?.hz };
 }
 
-async function convertOptions(input: string, output: string, flags: Flags): Promise<ConvertOptions> {
-  const { to, level, band, channel, method, ntf, recovery, carrier, bits, dither, shape, seed } = flags;
+async function designedShaper({ ntf }: Flags): Promise<Pick<ConvertOptions, "modulator"> & { notes: string[] }> {
+  if (ntf === undefined) return { notes: [] };
+  const { lookAheadNote, readModulatorFile } = await import("../formats/modulator-file.js");
+  const design = readModulatorFile(ntf);
+  const note = lookAheadNote(design);
+  return { modulator: design.modulator, notes: note === null ? [] : [note] };
+}
+
+function convertOptions(input: string, output: string, flags: Flags): ConvertOptions {
+  const { to, level, band, channel, method, recovery, carrier, bits, dither, shape, seed } = flags;
   return {
     ...rates(input, output, flags),
     to,
@@ -95,8 +103,6 @@ async function convertOptions(input: string, output: string, flags: Flags): Prom
     channel,
     compress: compressSettings(flags),
     method,
-    modulator:
-      ntf === undefined ? undefined : (await import("../formats/modulator-file.js")).readModulatorFile(ntf).modulator,
     recovery,
     carrierHz: carrier,
     encoding: bits && WORDS[bits],
@@ -145,11 +151,11 @@ function summary(output: string, result: ConvertResult): string[] {
 async function convert(input: string, output: string, flags: Flags): Promise<void> {
   if (output === "-" && flags.json)
     throw new InputError("--json and the audio cannot share standard output. Write the audio to a file.");
-  const options = await convertOptions(input, output, flags);
-  // Ending through `exit` lets the unfinished file be removed.
-  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const)
-    process.once(name, () => process.exit(128 + constants.signals[name]));
-  const result = await withProgress((progress) => convertAudio(input, output, { ...options, progress }));
+  const options = convertOptions(input, output, flags);
+  const { modulator, notes } = await designedShaper(flags);
+  exitOnInterrupt();
+  const converted = await withProgress((progress) => convertAudio(input, output, { ...options, modulator, progress }));
+  const result = { ...converted, warnings: [...notes, ...converted.warnings] };
   printWarnings(result.warnings);
   if (output === "-") process.stderr.write(`${summary(output, result).join("\n")}\n`);
   else printResult(flags, result, () => summary(output, result));

@@ -3,6 +3,7 @@ import { readDesign } from "../jobs/make/design-file.js";
 import { simulateCapture } from "../jobs/simulate/simulate.js";
 import { FILTER_FORMS, type OutputFilter, parseOutputFilter } from "../signal/output-filter.js";
 import { formatQuantity } from "../support/quantity.js";
+import { exitOnInterrupt } from "./interrupt.js";
 import { examples, integer, nonNegative, parsedBy, positive, quantity, seed } from "./options.js";
 import { type CommonFlags, printResult, quoted, withProgress } from "./output.js";
 
@@ -38,7 +39,11 @@ export function register(command: Command): void {
       nonNegative("s"),
     )
     .option("--bits <n>", "the scope's bit depth (default: 8)", integer(2, 24))
-    .option("--noise <v>", "the scope's r.m.s. noise, in volts (default: 0)", nonNegative("V"))
+    .option(
+      "--noise <v>",
+      "the scope's r.m.s. noise, in volts (default: half a code on the pin, 0 behind a filter)",
+      nonNegative("V"),
+    )
     .option("--bandwidth <Hz>", "the scope's bandwidth (default: a fifth of the sample rate)", positive("Hz"))
     .option(
       "--filter <filter>",
@@ -67,7 +72,9 @@ export function register(command: Command): void {
         pauseS: flags.pause,
         byteGapBits: flags.byteGap,
       };
-      const result = await withProgress((progress) => simulateCapture(readDesign(dir), flags.out, options, progress));
+      const design = readDesign(dir);
+      exitOnInterrupt();
+      const result = await withProgress((progress) => simulateCapture(design, flags.out, { ...options, progress }));
       const { file, durationS, sampleRateHz, bits, filter } = result;
       printResult(flags, result, () => [
         `Wrote ${file}: a simulated ${bits ? `${bits}-bit scope` : "logic analyser"}, ${formatQuantity(durationS, "s")} at ${formatQuantity(sampleRateHz, "S/s")}, ${filter ? `behind ${filter}` : "on the pin"}.`,

@@ -150,12 +150,31 @@ describe.each([
   });
 });
 
+test("a lost pulse of one bit shows in a list of exact times, which seems sampled at the bit rate", () => {
+  const bits = modulatorBits(0);
+  const lost = bits.slice();
+  lost[bits.findIndex((bit, n) => n > 5000 && bit !== bits[n - 1] && bit !== bits[n + 1])] ^= 1;
+  const { against } = check(logicCapture(played(lost, { passes: 1 }), RATE), designOf(bits, null));
+  expect(against).toMatchObject({ cause: "wrong-edges", wrongEdges: 2 });
+});
+
 test("a recording is known behind a filter by its shape", () => {
   const chirp = (rate: number) => modulatorBits(0, (n) => 0.5 * Math.sin(rate * n * n + 3 * Math.sin(n / 500)), 40_000);
   const design = designOf(chirp(2e-7), null, []);
   const matches = (bits: Uint8Array) =>
     check(scopeCapture(played(bits, { passes: 1 }), 2e5, { cornersHz: [8e3] }), design).against?.matches;
   expect([matches(chirp(2e-7)), matches(chirp(0.9e-7))]).toEqual([true, false]);
+});
+
+test("pauses that a filter hides in a signal of many tones give no figure", () => {
+  const tonesHz = [1, 3, 5, 7].map((multiple) => multiple * TONE_HZ);
+  const bits = modulatorBits(0, (n) => [1, 3, 5, 7].reduce((total, k) => total + signal(k * n) / k, 0));
+  const capture = scopeCapture(played(bits, { passes: 4, pauseS }), 2e5, { cornersHz: [3e4] });
+  expect(check(capture, designOf(bits, [LENGTH], tonesHz))).toMatchObject({
+    against: { matches: true },
+    sinadDb: null,
+    reason: expect.stringMatching(/pauses/),
+  });
 });
 
 test("a player that never repeats is known by its signal", () => {

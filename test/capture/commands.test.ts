@@ -1,6 +1,8 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, test, vi } from "vitest";
 import { encodeWav, readWav } from "../../host-sim/formats/wav.js";
 import { analyzeFile } from "../../host-sim/jobs/analyze/analyze-file.js";
 import { readDesign } from "../../host-sim/jobs/make/design-file.js";
@@ -8,7 +10,7 @@ import { simulateCapture } from "../../host-sim/jobs/simulate/simulate.js";
 import { rms, tabulate } from "../../host-sim/math/vector.js";
 import { filterForCorner } from "../../host-sim/signal/output-filter.js";
 import { lacksBrowser, viewReport } from "../support/browser.js";
-import { pinwave, scratchFolder } from "../support/cli.js";
+import { commandArguments, pinwave, scratchFolder } from "../support/cli.js";
 
 const cwd = scratchFolder();
 const at = (name: string) => join(cwd, name);
@@ -29,7 +31,7 @@ test("a design's pin.vcd matches it, and measures as predicted", () => {
   }
 });
 
-test("simulate and analyze make the whole path, and a fault exits 1", () => {
+test("simulate and analyze make the whole path, and a fault exits 1", async () => {
   expect(run("simulate design --duration 2ms --clock-error 120 --mismatch 5ns --noise 5mV").stdout).toMatch(
     /Next: pinwave analyze capture.csv --against design/,
   );
@@ -41,14 +43,35 @@ test("simulate and analyze make the whole path, and a fault exits 1", () => {
     mismatchS: expect.closeTo(5e-9, 9),
     against: { matches: true, wrongEdges: 0, clockErrorPpm: expect.closeTo(120, 0) },
   });
-  simulateCapture(readDesign(at("design")), at("mode0.vcd"), { byteGapBits: 2, durationS: 2e-3 });
+  await simulateCapture(readDesign(at("design")), at("mode0.vcd"), { byteGapBits: 2, durationS: 2e-3 });
   expect(run("analyze mode0.vcd --against design")).toMatchObject({
     status: 1,
     stdout: expect.stringMatching(/not the design.*after each byte/),
   });
 });
 
-test("a simulated filter has its textbook gain, and a seed repeats", () => {
+test("a simulated scope on the pin shows its own floor, and says so", async () => {
+  await simulateCapture(readDesign(at("design")), at("pin.wav"), { durationS: 5e-3, rateHz: 5e7 });
+  const { sinadDb, floorDb, limitedByCapture } = analyzeFile(at("pin.wav"), { bandHz: 20e3 }).summary;
+  expect(limitedByCapture).toBe(true);
+  expect(Math.abs((sinadDb ?? 0) - (floorDb ?? Infinity))).toBeLessThan(2.5);
+  // At four samples a bit the pulses are rounded off, and only the design shows that this is the pin.
+  await simulateCapture(readDesign(at("design")), at("pin.wav"), { durationS: 1e-3, rateHz: 1e7 });
+  expect(analyzeFile(at("pin.wav"), { against: at("design") }).summary.against).toMatchObject({ wrongEdges: 0 });
+});
+
+test.skipIf(process.platform === "win32")("an interrupted simulation leaves nothing behind", async () => {
+  const folder = at("interrupted");
+  mkdirSync(folder);
+  const child = spawn(process.execPath, [...commandArguments, "simulate", at("design"), "--duration", "0.5"], {
+    cwd: folder,
+  });
+  await vi.waitFor(() => expect(readdirSync(folder).length).toBe(1), { timeout: 60000 });
+  child.kill("SIGINT");
+  expect([(await once(child, "exit"))[0], readdirSync(folder)]).toEqual([130, []]);
+});
+
+test("a simulated filter has its textbook gain, and a seed repeats", async () => {
   const design = readDesign(at("design"));
   const { toneHz, toneAmplitude } = design.prediction;
   for (const kind of ["rc", "lc"] as const) {
@@ -59,7 +82,7 @@ test("a simulated filter has its textbook gain, and a seed repeats", () => {
       bits: 16,
       noiseV: 1e-4,
     };
-    for (const name of ["a.csv", "b.csv"]) simulateCapture(design, at(name), options);
+    for (const name of ["a.csv", "b.csv"]) await simulateCapture(design, at(name), options);
     expect(readFileSync(at("a.csv")).equals(readFileSync(at("b.csv")))).toBe(true);
     expect(analyzeFile(at("a.csv"), { bandHz: 20e3 }).summary.toneAmplitude).toBeCloseTo(
       1.65 * (toneAmplitude ?? 0) * Math.SQRT1_2,
@@ -84,12 +107,12 @@ test("the notch meter saves its residual, 40 dB up", () => {
   );
 });
 
-test("bad requests are refused, and a user's file is never replaced", () => {
+test("bad requests are refused, and a user's file is never replaced", async () => {
   const [capture, design] = [at("design/pin.vcd"), readDesign(at("design"))];
   writeFileSync(at("mine.csv"), "1,2");
-  expect(() => simulateCapture(design, at("mine.csv"))).toThrow(/nothing in it shows that pinwave made it/);
-  expect(() => simulateCapture(design, at("x.vcd"), { bits: 8 })).toThrow(/--bits does not apply/);
-  expect(() => simulateCapture(design, at("x.csv"), { durationS: 100 })).toThrow(/limit/);
+  await expect(simulateCapture(design, at("mine.csv"))).rejects.toThrow(/nothing in it shows that pinwave made it/);
+  await expect(simulateCapture(design, at("x.vcd"), { bits: 8 })).rejects.toThrow(/--bits does not apply/);
+  await expect(simulateCapture(design, at("x.csv"), { durationS: 100 })).rejects.toThrow(/limit/);
   expect(() => analyzeFile(capture, { reportFile: capture })).toThrow(/file of their own/);
   expect(() => analyzeFile(capture, { residualFile: at("r.wav") })).toThrow(/--meter notch/);
   expect(() => analyzeFile(capture, { channel: "CH9" })).toThrow(/one of "pin"/);
@@ -98,7 +121,7 @@ test("bad requests are refused, and a user's file is never replaced", () => {
 test.skipIf(lacksBrowser())(
   "the report overlays the spectra, and keeps a channel's name as text",
   async () => {
-    simulateCapture(readDesign(at("design")), at("named.csv"), { durationS: 1e-3 });
+    await simulateCapture(readDesign(at("design")), at("named.csv"), { durationS: 1e-3 });
     writeFileSync(at("named.csv"), readFileSync(at("named.csv"), "utf8").replace("CH1", "</script><b>x"));
     analyzeFile(at("named.csv"), { against: at("design"), reportFile: at("check.html") });
     const { problems, overflows, text, colouredPixels } = await viewReport(at("check.html"), { width: 390 });

@@ -17,6 +17,8 @@ export interface FilteredComparison {
   readonly gaps: readonly Gap[];
   /** The longest time in which the signal plays undisturbed. */
   readonly longest: Stretch;
+  /** Whether pauses that were not found may lie in it all the same. */
+  readonly mayPause?: boolean;
 }
 
 const MOST_CANCELLED_TONES = 3;
@@ -122,7 +124,7 @@ export function compareFiltered(
   const record = decimateToBand(samples, rateHz, bandHz);
   const smooth = withoutRipple(record, bandHz);
   if (tonesHz.length === 0 || (tonesHz.length > MOST_CANCELLED_TONES && pauseTicks !== null)) {
-    return { verdict: byShape(smooth, expected), gaps: [], longest: whole };
+    return { verdict: byShape(smooth, expected), gaps: [], longest: whole, mayPause: pauseTicks !== null };
   }
   const { gaps, stretches } = truePauses(smooth, expected);
   const calm = stretches.length > 0 ? stretches.reduce((a, b) => (b.toS - b.fromS > a.toS - a.fromS ? b : a)) : whole;

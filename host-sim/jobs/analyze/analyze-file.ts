@@ -11,7 +11,7 @@ import { InputError } from "../../support/errors.js";
 import { requireReplaceable, writeOutputFile } from "../../support/files.js";
 import type { Design } from "../make/design.js";
 import { DESIGN_FILE, readDesign } from "../make/design-file.js";
-import { designExpectation, isExcerpt } from "./expectation.js";
+import { designExpectation } from "./expectation.js";
 import { analysisReport } from "./report.js";
 
 export interface AnalyzeFileOptions extends Omit<AnalyzeOptions, "design"> {
@@ -69,7 +69,7 @@ export function analyzeFile(file: string, options: AnalyzeFileOptions = {}): Fil
   const capture = readCapture(file, options);
   const own = ownDesign(file, capture);
   const usual = design ? null : own;
-  const analysis = analyzeCapture(own && isExcerpt(own) ? { ...capture, isLoop: false } : capture, {
+  const analysis = analyzeCapture(own?.isExcerpt ? { ...capture, isLoop: false } : capture, {
     ...options,
     design,
     bandHz: options.bandHz ?? usual?.bandHz,

@@ -11,8 +11,7 @@ import type { Design } from "../make/design.js";
 
 const MOST_LINES = 1 << 21;
 
-/** These players compute their output on the board, and their designs hold only its beginning. */
-export const isExcerpt = ({ player }: Design): boolean => player === "live" || player === "pwm";
+export const isExcerpt = (design: Design): boolean => design.isExcerpt;
 
 /** Taken as a record, since closing an excerpt into a loop would add a seam. */
 function excerptSpectrum({ waveform, faults, tonesHz }: Design, bandHz: number): Spectrum | null {
@@ -33,7 +32,7 @@ export function designExpectation(design: Design, bandHz: number = design.bandHz
   if (bandHz * periodS(waveform) > MOST_LINES)
     throw new InputError("The band is too wide for a table this long. Give a narrower --band.");
   const spectrum =
-    (isExcerpt(design) ? excerptSpectrum(design, bandHz) : null) ??
+    (design.isExcerpt ? excerptSpectrum(design, bandHz) : null) ??
     predictSpectrum(waveform, faults, 2 * Math.max(bandHz, design.bandHz));
   const predicted =
     bandHz === design.bandHz || !tonesHz?.length ? inOwnBand : measureSpectrum(spectrum, { bandHz, tonesHz });
@@ -41,7 +40,7 @@ export function designExpectation(design: Design, bandHz: number = design.bandHz
     expected: {
       waveform,
       pauseTicks: pauses?.atTicks ?? null,
-      isExcerpt: isExcerpt(design),
+      isExcerpt: design.isExcerpt,
       bandHz: design.bandHz,
       tonesHz: tonesHz ?? [],
     },

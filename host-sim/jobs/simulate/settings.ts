@@ -3,8 +3,8 @@ import { type Playback, passS } from "../../capture/simulate/playback.js";
 import { edgesPerSecond } from "../../pin/faults.js";
 import type { OutputFilter } from "../../signal/output-filter.js";
 import { InputError, requireFinite, requireInteger, requirePositive, requireRange } from "../../support/errors.js";
+import type { Progress } from "../../support/progress.js";
 import { formatQuantity } from "../../support/quantity.js";
-import { isExcerpt } from "../analyze/expectation.js";
 import type { Design } from "../make/design.js";
 
 /** The flags of `pinwave simulate`. The pin's faults and the filter are the design's unless given. */
@@ -15,7 +15,7 @@ export interface SimulateCaptureOptions {
   readonly startS?: number;
   /** Of the scope's converter; 8 if absent. */
   readonly bits?: number;
-  /** R.m.s. */
+  /** R.m.s. If absent, half a code on the pin, and none behind a filter. */
   readonly noiseV?: number;
   /** Of the scope; a fifth of the sample rate if absent. */
   readonly bandwidthHz?: number;
@@ -30,6 +30,7 @@ export interface SimulateCaptureOptions {
   readonly byteGapBits?: number;
   readonly invert?: boolean;
   readonly seed?: number;
+  readonly progress?: Progress;
 }
 
 export interface CaptureSettings {
@@ -92,7 +93,7 @@ export function captureSettings(design: Design, options: SimulateCaptureOptions,
     : Math.max((8 * waveform.tickRateHz) / shortestTicks, 2.5 * waveform.tickRateHz);
   const { rateHz = scopeStep(filter ? Math.max(50 * bandHz, 10 * edgesPerSecond(waveform)) : pinHz) } = options;
   requirePositive("The sample rate", rateHz);
-  const spareS = isExcerpt(design) ? passS(playback) - (options.startS ?? 0) : Infinity;
+  const spareS = design.isExcerpt ? passS(playback) - (options.startS ?? 0) : Infinity;
   const {
     durationS = Math.min(
       spareS,

@@ -1,18 +1,17 @@
 /** Writes the capture that a scope or a logic analyser would take of a design. */
 import { extname } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { frontEndPoles, sampleEdges, settlingS } from "../../capture/simulate/front-end.js";
 import { passS, playedEdges } from "../../capture/simulate/playback.js";
 import { type VcdChange, vcdText } from "../../formats/vcd-writer.js";
-import { encodeWav } from "../../formats/wav.js";
+import { WavWriter } from "../../formats/wav-writer.js";
 import { Random } from "../../math/random.js";
 import { clamp } from "../../math/special.js";
 import { tabulate } from "../../math/vector.js";
 import { edgesPerSecond } from "../../pin/faults.js";
 import { describeFilter } from "../../signal/output-filter.js";
 import { InputError } from "../../support/errors.js";
-import { MARK, requireReplaceable, writeOutputFile } from "../../support/files.js";
-import type { Progress } from "../../support/progress.js";
-import { isExcerpt } from "../analyze/expectation.js";
+import { MARK, OutputFile, requireReplaceable } from "../../support/files.js";
 import type { Design } from "../make/design.js";
 import { type CaptureSettings, captureSettings, type SimulateCaptureOptions } from "./settings.js";
 
@@ -39,12 +38,13 @@ interface Take extends CaptureSettings {
   readonly options: SimulateCaptureOptions;
   readonly startS: number;
   readonly random: Random;
-  readonly progress?: Progress;
 }
 
 /** The converter's readings, from -1 to 1 across the screen. */
-function* readings({ playback, rateHz, count, filter, options, startS, random, progress }: Take): Generator<number> {
-  const { bits = USUAL_BITS, noiseV = 0, bandwidthHz = rateHz / 5, invert } = options;
+function* readings({ playback, rateHz, count, filter, options, startS, random }: Take): Generator<number> {
+  const { bits = USUAL_BITS, bandwidthHz = rateHz / 5, invert } = options;
+  // With no noise, the pin's two levels would round the same way at every edge, as on no real scope.
+  const { noiseV = filter ? 0 : SCREEN_V / 2 ** (bits + 1) } = options;
   const poles = frontEndPoles(bandwidthHz, filter);
   if (settlingS(poles) * edgesPerSecond(playback.waveform) > MOST_SETTLING_EDGES) {
     throw new InputError(
@@ -55,7 +55,7 @@ function* readings({ playback, rateHz, count, filter, options, startS, random, p
   const codes = 2 ** (bits - 1);
   let done = 0;
   for (const level of sampleEdges(edges, poles, startS, rateHz, count)) {
-    if (++done % PIECE_LENGTH === 0) progress?.("Simulating", done / count);
+    if (++done % PIECE_LENGTH === 0) options.progress?.("Simulating", done / count);
     const volts = HIGH_V * (invert ? 0.5 - level : level - 0.5) + (noiseV > 0 ? noiseV * random.normal() : 0);
     yield clamp(Math.round((2 * volts * codes) / SCREEN_V), -codes, codes - 1) / codes;
   }
@@ -74,14 +74,28 @@ function* csvText(take: Take): Generator<string> {
   yield text;
 }
 
+function* wavBytes(take: Take): Generator<Uint8Array> {
+  const { rateHz, count } = take;
+  const pieces: Uint8Array[] = [];
+  const sink = { appendOnly: true, write: (bytes: Uint8Array): void => void pieces.push(bytes) };
+  const writer = new WavWriter(sink, { rateHz, channelCount: 1, encoding: "float32", speakerMask: 0, frames: count });
+  const values = readings(take);
+  for (let done = 0; done < count; done += PIECE_LENGTH) {
+    writer.write([tabulate(Math.min(PIECE_LENGTH, count - done), () => values.next().value)]);
+    yield* pieces.splice(0);
+  }
+  writer.end();
+  yield* pieces;
+}
+
 /** A logic analyser sees an edge at its next sample, and misses a pulse that falls between two. */
-function* logicChanges({ playback, rateHz, count, options, startS, random, progress }: Take): Generator<VcdChange> {
+function* logicChanges({ playback, rateHz, count, options, startS, random }: Take): Generator<VcdChange> {
   let [sample, high] = [0, false];
   let written: boolean | null = null;
   for (const edge of playedEdges(playback, startS, startS + (count - 1) / rateHz, random)) {
     const seenAt = Math.ceil((edge.timeS - startS) * rateHz);
     if (seenAt > sample && high !== written) {
-      progress?.("Simulating", sample / count);
+      options.progress?.("Simulating", sample / count);
       written = high;
       yield { timeS: sample / rateHz, wire: 0, high };
     }
@@ -91,12 +105,11 @@ function* logicChanges({ playback, rateHz, count, options, startS, random, progr
 }
 
 /** The file's ending chooses the instrument: .csv and .wav are a scope's, .vcd a logic analyser's. */
-export function simulateCapture(
+export async function simulateCapture(
   design: Design,
   file: string,
   options: SimulateCaptureOptions = {},
-  progress?: Progress,
-): SimulatedCapture {
+): Promise<SimulatedCapture> {
   const format = extname(file).slice(1).toLowerCase();
   if (format !== "csv" && format !== "wav" && format !== "vcd") {
     throw new InputError(`Cannot tell the format of ${file}. End its name in .csv, .wav or .vcd.`);
@@ -125,15 +138,11 @@ export function simulateCapture(
     ...settings,
     options,
     random,
-    progress,
-    startS: options.startS ?? (isExcerpt(design) ? 0 : random.uniform(0, passS(playback))),
+    startS: options.startS ?? (design.isExcerpt ? 0 : random.uniform(0, passS(playback))),
   };
   const content = {
     csv: () => csvText(take),
-    wav: () => {
-      const values = readings(take);
-      return encodeWav({ rateHz, channels: [tabulate(count, () => values.next().value)] });
-    },
+    wav: () => wavBytes(take),
     // This is the comment by which sigrok states a sample rate.
     vcd: () =>
       vcdText({
@@ -143,7 +152,17 @@ export function simulateCapture(
         endS: count / rateHz,
       }),
   };
-  writeOutputFile(file, content[format]());
+  const output = new OutputFile(file);
+  try {
+    for (const piece of content[format]()) {
+      output.write(piece);
+      // Lets an interrupt be heard.
+      await setImmediate();
+    }
+    output.commit();
+  } finally {
+    output.discard();
+  }
   const bits = isLogic ? null : (options.bits ?? USUAL_BITS);
   return {
     file,

@@ -151,7 +151,7 @@ export function fittedPowers(samples: Float64Array, rateHz: number, request: Req
     };
   };
   const fitted = (deepFit.lines.filter(inBand).length + 1) * deep.binsPerFit;
-  const deepNoise = powerBetween(deepResidual, from, to) / Math.max(0.1, 1 - fitted / (to - from));
+  const deepNoise = powerBetween(deepResidual, from, to) / Math.max(0.25, 1 - fitted / (to - from));
   const exponent = mildestExponent(deepResidual, request, deepNoise / (to - from), count / 2);
   if (exponent >= deep.exponent) return under(deep);
   // A milder taper also sees the ends of the record. If it finds much more there, such as a filter settling, it is not used.
