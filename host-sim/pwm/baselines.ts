@@ -3,7 +3,7 @@ import { findRoot } from "../math/scalar-search.js";
 import { tabulate } from "../math/vector.js";
 import { type PeriodicSignal, periodicSamples, periodicValue } from "../signal/periodic.js";
 import { requireInteger } from "../support/errors.js";
-import { OverloadError, type PulseAlignment, requireDuties } from "./pulses.js";
+import { OverloadError, type PulseAlignment, requireAlignment, requireDuties } from "./pulses.js";
 
 export interface PwmOptions {
   /** Carrier periods in one period of the signal. */
@@ -21,6 +21,7 @@ export function uniformDuties(duty: PeriodicSignal, { pulses }: PwmOptions): Flo
 /** The rises and falls of a comparator between `duty` and a sawtooth (leading) or a triangle (centred), in carrier periods. */
 export function naturalEdges(duty: PeriodicSignal, { pulses, alignment = "centred" }: PwmOptions): Float64Array {
   requireInteger("The number of pulses", pulses, 1);
+  requireAlignment(alignment);
   const crossing = (n: number, reach: number): number => {
     const gap = (share: number): number => share - periodicValue(duty, (n + reach * share) / pulses);
     if (gap(0) > 1e-12 || gap(1) < -1e-12)

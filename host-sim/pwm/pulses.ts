@@ -1,11 +1,16 @@
 /** Pulse trains with one pulse a carrier period, which is the unit of time here (Chierchie and Paolini 2018). */
+
 import type { ComplexArray } from "../math/complex.js";
 import { tabulate } from "../math/vector.js";
 import { stepCoefficients } from "../signal/measure/edge-spectrum.js";
 import { InputError } from "../support/errors.js";
+import { requireChoice } from "./choice.js";
 
 /** A "leading" pulse n is high from n - d to n. A "centred" one is high from n - d/2 to n + d/2. */
 export type PulseAlignment = "centred" | "leading";
+
+export const requireAlignment = (alignment: PulseAlignment): void =>
+  requireChoice("alignment", alignment, ["centred", "leading"]);
 
 /** The rise and the fall of each pulse in turn, multiplied by `ticksPerPulse`. */
 export function pulseEdges(
@@ -13,6 +18,7 @@ export function pulseEdges(
   alignment: PulseAlignment = "centred",
   ticksPerPulse: number = 1,
 ): Float64Array {
+  requireAlignment(alignment);
   const before = alignment === "leading" ? 1 : 0.5;
   return tabulate(2 * duties.length, (i) => ((i >> 1) + duties[i >> 1] * ((i & 1) - before)) * ticksPerPulse);
 }

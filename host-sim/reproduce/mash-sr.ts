@@ -16,6 +16,7 @@ import { requantizerTimingSpectrum } from "../shaping/fractional-divider/statist
 import { mirroredTransitions, roundTransitions, spurImmunity } from "../shaping/fractional-divider/transitions.js";
 import { bandPower, type Spectrum } from "../signal/measure/spectrum.js";
 import type { Case, Check } from "./case.js";
+import { near } from "./near.js";
 
 const RUN = { input: 605, inputBits: 20, samples: 2 ** 20 };
 const FRACTION = RUN.input / 2 ** RUN.inputBits;
@@ -39,10 +40,6 @@ const FULL_REQUANTIZER = mirroredTransitions(
 
 const MASH_1_1 = { mashOrder: 2, blockCount: 0, preset: 1 };
 
-function check(name: string, published: number | null, expected: number, got: number, tolerance: number): Check {
-  return { case: name, published, expected, got, tolerance };
-}
-
 function numbered(number: number): TransitionCandidate {
   return searchTransitions().toSorted((first, second) => first.number - second.number)[number - 1];
 }
@@ -64,16 +61,20 @@ function search(): Check[] {
     const names = ["variance", "kurtosis", "lowFrequencyNoise", "highFrequencyNoise", "merit"] as const;
     return expected.map((value, i) => {
       const published = i === 0 && expected.length === 2 ? 3.5 : null;
-      return check(`no. ${number}: ${names[i]}`, published, value, candidate[names[i]], published ? 1e-5 : 1e-4);
+      return near(`no. ${number}: ${names[i]}`, value, candidate[names[i]], published ? 1e-5 : 1e-4, { published });
     });
   };
   return [
-    check("valid pairs of matrices", 56, 56, found.length, 0),
-    check("number of the best pair", 46, 46, found[0].number, 0),
-    check("number of the worst pair", 5, 5, found[found.length - 1].number, 0),
-    check("number of the pair with most high-frequency noise", 46, 46, noisiest.number, 0),
-    check("no. 46: first entry of the even matrix (eq. 62)", 5 / 48, 5 / 48, found[0].matrices.even[0][0], 0),
-    check("no. 5: first entry of the even matrix (eq. 64)", 29 / 32, 29 / 32, numbered(5).matrices.even[0][0], 0),
+    near("valid pairs of matrices", 56, found.length, 0, { published: 56 }),
+    near("number of the best pair", 46, found[0].number, 0, { published: 46 }),
+    near("number of the worst pair", 5, found[found.length - 1].number, 0, { published: 5 }),
+    near("number of the pair with most high-frequency noise", 46, noisiest.number, 0, { published: 46 }),
+    near("no. 46: first entry of the even matrix (eq. 62)", 5 / 48, found[0].matrices.even[0][0], 0, {
+      published: 5 / 48,
+    }),
+    near("no. 5: first entry of the even matrix (eq. 64)", 29 / 32, numbered(5).matrices.even[0][0], 0, {
+      published: 29 / 32,
+    }),
     ...figures(1, [3.5, 2.69148]),
     ...figures(38, [3.5, 2.39529]),
     ...figures(46, [3.5, 2.41381, 0.57734, 3.18137, 2.51151]),
@@ -90,9 +91,9 @@ function immunity(): Check[] {
     const [second, fourth, sixth] = [2, 4, 6].map((power) => matrices && spurImmunity(matrices, power));
     const constant = (test: typeof second): number => (test?.immune && test.momentRange ? test.momentRange[0] : NaN);
     return [
-      check(`eq. ${equation}: immune to squares, with the constant`, null, 1.5, constant(second), 1e-12),
-      check(`eq. ${equation}: immune to fourth powers, with the constant`, null, 6, constant(fourth), 1e-12),
-      check(`eq. ${equation}: immune to sixth powers (1 is yes)`, 0, 0, Number(sixth?.immune), 0),
+      near(`eq. ${equation}: immune to squares, with the constant`, 1.5, constant(second), 1e-12),
+      near(`eq. ${equation}: immune to fourth powers, with the constant`, 6, constant(fourth), 1e-12),
+      near(`eq. ${equation}: immune to sixth powers (1 is yes)`, 0, Number(sixth?.immune), 0, { published: 0 }),
     ];
   });
 }
@@ -104,8 +105,8 @@ function lowFrequencyNoise(): Check[] {
   );
   const mash = (2 * Math.sin(Math.PI * cyclesPerSample)) ** 2 / 12;
   return [
-    check("low-frequency noise, no. 46 over MASH 1-1, dB", 3.8, 3.84, powerDb(best / mash), 0.1),
-    check("low-frequency noise, no. 5 over no. 46, dB", 14.5, 14.43, powerDb(worst / best), 0.15),
+    near("low-frequency noise, no. 46 over MASH 1-1, dB", 3.84, powerDb(best / mash), 0.1, { published: 3.8 }),
+    near("low-frequency noise, no. 5 over no. 46, dB", 14.43, powerDb(worst / best), 0.15, { published: 14.5 }),
   ];
 }
 
@@ -116,7 +117,7 @@ function secondOrderSpurs(): Check[] {
     [-61, -60.3],
     [-68, -67.6],
   ].map(([published, expected], i) =>
-    check(`1% mismatch, MASH 1-1: spur ${i + 1}, dBc`, published, expected, spurDbc(spectrum, i + 1), 1),
+    near(`1% mismatch, MASH 1-1: spur ${i + 1}, dBc`, expected, spurDbc(spectrum, i + 1), 1, { published }),
   );
 }
 
@@ -129,25 +130,25 @@ function simulations(): Check[] {
   const [mild, severe] = [0.01, 0.08].map((mismatch) => spectrumOf({}, { mismatch }));
   const floorRise = powerDb(bandPower(severe, 2e-5, 2e-4) / bandPower(mild, 2e-5, 2e-4));
   return [
-    check("tone in |t|, MASH 1-1", null, 0.2026, second, 0.005),
-    check("tone in |t|, MASH 1-1-1", null, 0.052, third, 0.005),
-    check("tone in |t|, no. 46", null, 0.033, best, 0.005),
-    check("tone in |t|, no. 5", null, 0.097, worst, 0.005),
-    check("spur of no. 46 below MASH 1-1, dB", 15, 15.8, amplitudeDb(second / best), 1),
-    check("spur of no. 46 below MASH 1-1-1, dB", 3, 4, amplitudeDb(third / best), 1),
-    check("spur of no. 46 below no. 5, dB", 10, 9.5, amplitudeDb(worst / best), 1),
-    check(
-      "1% mismatch, MASH 1-1-1: spur, dBc",
-      -62,
-      -60.4,
-      spurDbc(spectrumOf({ blockCount: 0 }, { mismatch: 0.01 })),
-      2,
-    ),
-    check("1% mismatch, no. 46: spur, dBc", -65, -64.4, spurDbc(mild), 2),
-    check("1% mismatch, full requantizer: spur, dBc", -65, -64.9, spurDbc(spectrumOf(full, { mismatch: 0.01 })), 2),
-    check("floor of no. 46, from 1% to 8% mismatch, dB", 18, 18, floorRise, 0.5),
-    check("floor of |t|, no. 46 over MASH 1-1-1, dB", 3.8, 3.4, powerDb(bestFloor / thirdFloor), 0.7),
-    check("floor of |t|, no. 46 over the full requantizer, dB", -1.5, -1.6, powerDb(bestFloor / fullFloor), 0.7),
+    near("tone in |t|, MASH 1-1", 0.2026, second, 0.005),
+    near("tone in |t|, MASH 1-1-1", 0.052, third, 0.005),
+    near("tone in |t|, no. 46", 0.033, best, 0.005),
+    near("tone in |t|, no. 5", 0.097, worst, 0.005),
+    near("spur of no. 46 below MASH 1-1, dB", 15.8, amplitudeDb(second / best), 1, { published: 15 }),
+    near("spur of no. 46 below MASH 1-1-1, dB", 4, amplitudeDb(third / best), 1, { published: 3 }),
+    near("spur of no. 46 below no. 5, dB", 9.5, amplitudeDb(worst / best), 1, { published: 10 }),
+    near("1% mismatch, MASH 1-1-1: spur, dBc", -60.4, spurDbc(spectrumOf({ blockCount: 0 }, { mismatch: 0.01 })), 2, {
+      published: -62,
+    }),
+    near("1% mismatch, no. 46: spur, dBc", -64.4, spurDbc(mild), 2, { published: -65 }),
+    near("1% mismatch, full requantizer: spur, dBc", -64.9, spurDbc(spectrumOf(full, { mismatch: 0.01 })), 2, {
+      published: -65,
+    }),
+    near("floor of no. 46, from 1% to 8% mismatch, dB", 18, floorRise, 0.5, { published: 18 }),
+    near("floor of |t|, no. 46 over MASH 1-1-1, dB", 3.4, powerDb(bestFloor / thirdFloor), 0.7, { published: 3.8 }),
+    near("floor of |t|, no. 46 over the full requantizer, dB", -1.6, powerDb(bestFloor / fullFloor), 0.7, {
+      published: -1.5,
+    }),
   ];
 }
 

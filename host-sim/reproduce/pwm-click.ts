@@ -12,6 +12,7 @@ import { lineSpectrum } from "../signal/measure/spectrum.js";
 import { type PeriodicSignal, periodicFromTones } from "../signal/periodic.js";
 import { sine } from "../signal/signal.js";
 import type { Case, Check } from "./case.js";
+import { near } from "./near.js";
 
 const dutySine = (cycles: number, amplitude: number): PeriodicSignal =>
   periodicFromTones({ ...sine(cycles, amplitude), offset: 0.5 }, 1);
@@ -32,13 +33,8 @@ function workedExample(): Check[] {
   const duty = periodicFromTones({ kind: "tones", offset: 0.5, tones }, 1);
   const first = (5 / Math.PI) * Math.acos(Math.sqrt(7 / 8));
   const exact = [first, 1 - first, 1 / 3, 1 / 2, 2 / 3];
-  const row = (name: string, value: number, got: number): Check => ({
-    case: `5 pulses: ${name}`,
-    published: value,
-    expected: value,
-    got,
-    tolerance: 1e-12,
-  });
+  const row = (name: string, value: number, got: number): Check =>
+    near(`5 pulses: ${name}`, value, got, 1e-12, { published: value });
   const newton = distortionFreeDuties(duty, { pulses: 5, alignment: "leading" });
   const click = clickDuties(duty, 5);
   const z = analyticExponential(duty, 2).re;
@@ -69,13 +65,9 @@ function ninePulses(): Check[] {
     },
   ];
   return [
-    ...[0.4179026476, 0.5820973524, 0.7349024552, 0.7981876523].map((expected, n) => ({
-      case: `9 pulses: duty ${n}`,
-      published: null,
-      expected,
-      got: duties[n],
-      tolerance: 1e-9,
-    })),
+    ...[0.4179026476, 0.5820973524, 0.7349024552, 0.7981876523].map((expected, n) =>
+      near(`9 pulses: duty ${n}`, expected, duties[n], 1e-9),
+    ),
     ...baselines.flatMap(({ name, edges, published, expected }) => {
       const spectrum = lineSpectrum(pulseCoefficients(edges, 9, 4), 1);
       const thdPercent = 100 * 10 ** ((measureSpectrum(spectrum).thdDb ?? NaN) / 20);

@@ -11,6 +11,7 @@ import { correctLooped } from "../pwm/corrector/stream.js";
 import { signalToErrorDb } from "../signal/measure/figures.js";
 import { periodicSamples } from "../signal/periodic.js";
 import type { Case, Check } from "./case.js";
+import { near } from "./near.js";
 
 const PEAK = (0.8 * 2) / Math.PI;
 const cosine = (cycles: number): Float64Array => tabulate(30, (n) => PEAK * Math.cos(2 * Math.PI * cycles * n));
@@ -21,10 +22,6 @@ const twoTones = (): Float64Array =>
   );
 const snrDb = (samples: Float64Array, widths: Float64Array): number =>
   signalToErrorDb(samples, demodulateWidths(widths));
-
-function row(name: string, published: number | null, expected: number, got: number, tolerance: number): Check {
-  return { case: name, published, expected, got, tolerance };
-}
 
 function bandNoise(count: number, level: number, seed: number): Float64Array {
   const random = new Random(seed);
@@ -67,22 +64,12 @@ function tableTwo(): Check[] {
     const widths = correctLooped(new BlockCorrector(), samples);
     const changes = widths.map((width, n) => width - samples[n]);
     return [
-      row(`${name}, uniform: SNR, dB`, uniform[0], uniform[1], snrDb(samples, samples), uniform[2]),
-      row(`${name}, blocks: SNR, dB`, block[0], block[1], snrDb(samples, widths), block[2]),
-      row(
-        `${name}, blocks: mean change of width, %`,
-        change[0],
-        change[1],
-        (100 * sumAbs(changes)) / changes.length,
-        change[2],
-      ),
-      row(
-        `${name}, cascade: SNR, dB`,
-        null,
-        cascade,
-        snrDb(samples, correctLooped(new CascadeCorrector(), samples)),
-        0.1,
-      ),
+      near(`${name}, uniform: SNR, dB`, uniform[1], snrDb(samples, samples), uniform[2], { published: uniform[0] }),
+      near(`${name}, blocks: SNR, dB`, block[1], snrDb(samples, widths), block[2], { published: block[0] }),
+      near(`${name}, blocks: mean change of width, %`, change[1], (100 * sumAbs(changes)) / changes.length, change[2], {
+        published: change[0],
+      }),
+      near(`${name}, cascade: SNR, dB`, cascade, snrDb(samples, correctLooped(new CascadeCorrector(), samples)), 0.1),
     ];
   });
 }
@@ -90,8 +77,10 @@ function tableTwo(): Check[] {
 function noise(): Check[] {
   const samples = bandNoise(4098, 0.11, 1);
   return [
-    row("noise, uniform: SNR, dB", 45.43, 46.4, snrDb(samples, samples), 1.5),
-    row("noise, blocks: SNR, dB", 99.24, 99.4, snrDb(samples, correctLooped(new BlockCorrector(), samples)), 1.5),
+    near("noise, uniform: SNR, dB", 46.4, snrDb(samples, samples), 1.5, { published: 45.43 }),
+    near("noise, blocks: SNR, dB", 99.4, snrDb(samples, correctLooped(new BlockCorrector(), samples)), 1.5, {
+      published: 99.24,
+    }),
   ];
 }
 
@@ -105,7 +94,10 @@ function tableOne(
   const draws = [1, 2, 3, 4, 5].map((seed) => bandNoise(512, 0.135, seed));
   return expected.map((value, i) => {
     const got = median(draws.map((samples) => correctWidths(samples, { jacobian, iterations: i + 1 }).snrDb));
-    return { ...row(`noise, ${jacobian} Jacobian, step ${i + 1}: SNR, dB`, published[i], value, got, 4), disagreement };
+    return near(`noise, ${jacobian} Jacobian, step ${i + 1}: SNR, dB`, value, got, 4, {
+      published: published[i],
+      disagreement,
+    });
   });
 }
 
@@ -121,25 +113,27 @@ function bounds(): Check[] {
   const modelError = (width: number): number =>
     maxAbs(tabulate(30, (lag) => polynomialResponse(lag, width) - pulseResponse(lag, width)));
   return [
-    row("mu(1)", 0.236, 0.236035, neighbourSpill(1), 1e-5),
-    row("width 0.5: r", 0.05, 0.049842, paper.uniformError, 1e-5),
-    row("width 0.5: alpha", 0.07, 0.070487, paper.alpha, 1e-5),
-    row("width 0.5: the paper's gamma", 0.39, 0.386419, paper.gamma, 1e-5),
-    row("width 0.5: the paper's h", 0.02, 0.01926, paper.contraction, 1e-5),
+    near("mu(1)", 0.236035, neighbourSpill(1), 1e-5, { published: 0.236 }),
+    near("width 0.5: r", 0.049842, paper.uniformError, 1e-5, { published: 0.05 }),
+    near("width 0.5: alpha", 0.070487, paper.alpha, 1e-5, { published: 0.07 }),
+    near("width 0.5: the paper's gamma", 0.386419, paper.gamma, 1e-5, { published: 0.39 }),
+    near("width 0.5: the paper's h", 0.01926, paper.contraction, 1e-5, { published: 0.02 }),
     ...[1.358e-3, 0.998e-3, 0.504e-6, 0.356e-6].map((value, i) =>
-      row(`the paper's ${names[i]}`, printed[i], value, errors(paper.steps)[i], 0.02 * value),
+      near(`the paper's ${names[i]}`, value, errors(paper.steps)[i], 0.02 * value, { published: printed[i] }),
     ),
-    ...[3.91e-3, 3.09e-3, 1.2e-5, 8.51e-6].map((value, i) => ({
-      ...row(`corrected ${names[i]}`, printed[i], value, errors(corrected.steps)[i], 0.02 * value),
-      disagreement,
-    })),
-    row("block bound, 60 by 6, width 0.5", null, 6.5705e-4, blockErrorBound(0.5, 60, 6), 1e-7),
+    ...[3.91e-3, 3.09e-3, 1.2e-5, 8.51e-6].map((value, i) =>
+      near(`corrected ${names[i]}`, value, errors(corrected.steps)[i], 0.02 * value, {
+        published: printed[i],
+        disagreement,
+      }),
+    ),
+    near("block bound, 60 by 6, width 0.5", 6.5705e-4, blockErrorBound(0.5, 60, 6), 1e-7),
     ...[0.4831790526, 0.010167628, -0.0024699454].map((value, lag) =>
-      row(`f_${lag}(0.5)`, null, value, pulseResponse(lag, 0.5), 1e-9),
+      near(`f_${lag}(0.5)`, value, pulseResponse(lag, 0.5), 1e-9),
     ),
-    row("seventh-order model: worst error at width 1", null, 1.11e-5, modelError(1), 0.05 * 1.11e-5),
-    row("seventh-order model: worst error at width 0.5", null, 2.2e-8, modelError(0.5), 0.05 * 2.2e-8),
-    row("multiplications, 59 taps, 3 stages", 276, 276, cascadeMultiplications(59, 3), 0),
+    near("seventh-order model: worst error at width 1", 1.11e-5, modelError(1), 0.05 * 1.11e-5),
+    near("seventh-order model: worst error at width 0.5", 2.2e-8, modelError(0.5), 0.05 * 2.2e-8),
+    near("multiplications, 59 taps, 3 stages", 276, cascadeMultiplications(59, 3), 0, { published: 276 }),
   ];
 }
 
@@ -156,9 +150,8 @@ function onOnePin(cycles: number, pulses: number, expected: number[]): Check[] {
   const samples = tabulate(pulses, (n) => 0.5 + 0.3 * Math.sin((2 * Math.PI * cycles * n) / pulses));
   const withoutDc = (values: Float64Array): Float64Array => values.map((value) => value - mean(values));
   const check = (name: string, widths: Float64Array, i: number): Check =>
-    row(
+    near(
       `one pin, ${cycles}/${pulses}, ${name}: SNR, dB`,
-      null,
       expected[i],
       signalToErrorDb(withoutDc(samples), withoutDc(demodulateWidths(widths))),
       0.2,

@@ -81,3 +81,9 @@ test("a signal out of reach, or above half the carrier, is refused", () => {
   expect(() => inBandDuties(large, 9, 4)).toThrow(/Lower its level/);
   expect(() => distortionFreeDuties(large, { pulses: 8 })).toThrow(/9 pulses or more/);
 });
+
+test("a misspelt alignment is refused, not taken for another", () => {
+  expect(() =>
+    naturalEdges({ re: Float64Array.of(0.5), im: Float64Array.of(0) }, { pulses: 3, alignment: "trailing" as never }),
+  ).toThrow(/no alignment "trailing". Choose from centred, leading/);
+});

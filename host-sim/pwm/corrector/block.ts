@@ -1,6 +1,8 @@
 /** The block form: iterate on a window of samples, and keep its middle (Chierchie and Paolini 2013, algorithm 1). */
+
 import { joined, tabulate } from "../../math/vector.js";
 import { InputError, requireFinite, requireInteger } from "../../support/errors.js";
+import { requireChoice } from "../choice.js";
 import { powerTap, pulseResponse } from "./model.js";
 import { type CorrectorOptions, correctorSettings, countClamped, iterateWidths } from "./newton.js";
 import { restingWidth, type WidthCorrector } from "./stream.js";
@@ -54,6 +56,7 @@ export class BlockCorrector implements WidthCorrector {
 
   constructor({ length = 60, hop = 6, model = "polynomial", ...options }: BlockOptions = {}) {
     requireBlockShape(length, hop);
+    requireChoice("model", model, ["polynomial", "exact"]);
     this.length = length;
     this.hop = hop;
     this.delay = (length + hop) / 2 - 1;

@@ -1,7 +1,9 @@
 /** How fast the corrector converges, and what blocks cost (Chierchie and Paolini 2013, theorems 1 to 3, corrected). */
+
 import { sinc, sineIntegral } from "../../math/special.js";
 import { sum, tabulate } from "../../math/vector.js";
 import { InputError, requireInteger, requireRange } from "../../support/errors.js";
+import { requireChoice } from "../choice.js";
 import { requireBlockShape } from "./block.js";
 import { pulseResponse } from "./model.js";
 
@@ -53,6 +55,7 @@ export function correctorBounds(
   const angle = (Math.PI * widest) / 2;
   const uniformError = widest - (2 / Math.PI) * sineIntegral(angle) + neighbourSpill(widest);
   const alpha = uniformError / Math.cos(angle);
+  requireChoice("gamma", form, ["corrected", "published"]);
   const gamma = form === "published" ? (sinc(widest / 2) - Math.cos(angle)) / widest : (Math.PI / 2) * Math.sin(angle);
   const contraction = (alpha * gamma) / (2 * Math.cos(angle));
   const widthError = (k: number): number => (alpha * contraction ** (2 ** k - 1)) / (1 - contraction ** (2 ** k));

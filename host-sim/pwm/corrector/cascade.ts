@@ -1,8 +1,10 @@
 /** The cascade form: one FIR stage for each iteration, a sample in and a width out (Chierchie and Paolini 2013, eq. 11). */
+
 import { polyMultiply } from "../../math/polynomial.js";
 import { clamp, sinc } from "../../math/special.js";
 import { joined, sum, tabulate } from "../../math/vector.js";
 import { InputError, requireFinite, requireInteger } from "../../support/errors.js";
+import { requireChoice } from "../choice.js";
 import { type ModelPower, powerTap } from "./model.js";
 import { type CorrectorOptions, correctorSettings, countClamped, narrowestWidth } from "./newton.js";
 import { restingWidth, type WidthCorrector } from "./stream.js";
@@ -58,6 +60,7 @@ export class CascadeCorrector implements WidthCorrector {
     this.round = fractionBits === undefined ? (value) => value : (value) => Math.round(value * unit) / unit;
     this.half = length >> 1;
     this.delay = this.half * this.settings.iterations;
+    requireChoice("taper", taper ?? "none", ["none", "halved", "smooth"]);
     const weights = taperWeights(taper, this.half);
     this.taps = ([3, 5, 7] as const)
       .filter((power) => power <= highestPower)

@@ -1,9 +1,11 @@
 /** Newton's inversion of the PWM model, with the exact Jacobian or a cheaper one (Chierchie and Paolini 2013, eq. 7). */
+
 import { type Matrix, matrixOf, matVec, solve } from "../../math/matrix.js";
 import { clamp, sinc } from "../../math/special.js";
 import { maxAbs, tabulate } from "../../math/vector.js";
 import { signalToErrorDb } from "../../signal/measure/figures.js";
 import { InputError, requireFinite, requireInteger } from "../../support/errors.js";
+import { requireChoice } from "../choice.js";
 import { demodulateWidths, pulseSlope } from "./model.js";
 
 const JACOBIANS = ["full", "series", "tridiagonal", "diagonal", "free"] as const;
@@ -27,8 +29,7 @@ export function correctorSettings(
 ): Required<CorrectorOptions> {
   requireInteger("The number of iterations", iterations, 0, 1000);
   requireInteger("The number of levels", levels, 2, 3);
-  if (!JACOBIANS.includes(jacobian))
-    throw new InputError(`There is no Jacobian "${jacobian}". Choose from ${JACOBIANS.join(", ")}.`);
+  requireChoice("Jacobian", jacobian, JACOBIANS);
   if ((jacobian === "full" || jacobian === "series") && length > MOST_DENSE) {
     throw new InputError(
       `The ${jacobian} Jacobian takes at most ${MOST_DENSE} samples at once, not ${length}. Use blocks, or the tridiagonal one.`,

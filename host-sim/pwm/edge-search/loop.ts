@@ -1,6 +1,8 @@
 /** Whole-tick edges for a short loop, chosen on its exact in-band lines. */
+
 import { type PeriodicSignal, periodicDifference, periodicPower } from "../../signal/periodic.js";
 import { InputError, requireInteger } from "../../support/errors.js";
+import { requireChoice } from "../choice.js";
 import { pulseCoefficients } from "../pulses.js";
 import { beamSearch } from "./beam.js";
 import { costToGo } from "./cost-to-go.js";
@@ -51,6 +53,8 @@ export function requirePulses(ideal: Float64Array, lengthTicks: number, minimumR
 /** The table whose spectrum in the band comes nearest to that of `ideal`: rises and falls in turn, in ticks. */
 export function searchEdges(ideal: Float64Array, options: EdgeSearchOptions): SearchedEdges {
   const { lengthTicks, lastLine, freedom = "both", search = "beam", beamWidth = 32, minimumRunTicks = 1 } = options;
+  requireChoice("freedom", freedom, ["both", "leading", "symmetric"]);
+  requireChoice("search", search, ["rounding", "greedy", "greedy-pairs", "beam"]);
   requirePulses(ideal, lengthTicks, minimumRunTicks);
   requireInteger("The last line", lastLine, 0, (lengthTicks - 1) >> 1);
   requireInteger("The beam width", beamWidth, 1, 4096);
