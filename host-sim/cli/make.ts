@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { describeDesign } from "../jobs/make/describe.js";
 import type { Design } from "../jobs/make/design.js";
 import { make, REPORT_FILE } from "../jobs/make/make.js";
-import { PLAYERS } from "../jobs/make/players/players.js";
+import { findPlayer, PLAYERS } from "../jobs/make/players/players.js";
 import { DEFAULT_BOARD, findBoard } from "../pin/board.js";
 import { edgesPerSecond } from "../pin/faults.js";
 import { FILTER_FORMS, type OutputFilter, parseOutputFilter } from "../signal/output-filter.js";
@@ -72,6 +72,7 @@ function resultJson(design: Design, folder: string, files: string[]): object {
     },
     faults,
     comparison,
+    clock: design.clock,
     settings: design.settings,
     warnings,
     folder,
@@ -80,8 +81,8 @@ function resultJson(design: Design, folder: string, files: string[]): object {
 }
 
 async function run(named: string | undefined, flags: Flags): Promise<void> {
-  // These two players can take their level from the program, and then need no signal.
-  const signal = named ?? (["live", "pwm"].includes(flags.player ?? "") ? "dc:0" : null);
+  // A player that takes its level from the program needs no signal.
+  const signal = named ?? (flags.player !== undefined && !findPlayer(flags.player).loops ? "dc:0" : null);
   if (signal === null) throw new InputError("There is no signal. Name one, such as sine:1k, or a WAV or CSV file.");
   const { board, pin, player, method, level, ntf, second, filter, seed, channel } = flags;
   const folder = flags.out ?? defaultFolder(signal);

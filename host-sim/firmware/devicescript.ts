@@ -11,7 +11,7 @@ export type { FileTree };
 
 export const ENTRY = "src/main.ts";
 /** Where the compiler leaves the bytecode. */
-export const BYTECODE = ".devicescript/bin/bytecode.devs";
+const BYTECODE = ".devicescript/bin/bytecode.devs";
 
 const require = createRequire(import.meta.url);
 

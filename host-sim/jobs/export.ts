@@ -79,7 +79,7 @@ function rawBits(design: Design, periods: number): Encoded {
   const { waveform } = design;
   const spare = (8 - ((periods * waveform.lengthTicks) % 8)) % 8;
   const whole = 8 / gcd(waveform.lengthTicks, 8);
-  const padding = `The last ${spare} bits are padding, which a loop must skip. With --periods ${whole} there is none.`;
+  const padding = `The last ${spare === 1 ? "bit is" : `${spare} bits are`} padding, which a loop must skip. With --periods ${whole} there is none.`;
   return {
     content: Buffer.concat(Array.from(levelPieces(waveform, periods), packBits)),
     warnings: spare > 0 ? [padding] : [],
@@ -187,7 +187,7 @@ export function exportDesign(design: Design, format: string, path: string, optio
     (key) => options[key] !== undefined && !takes.includes(key),
   );
   if (stray) throw new InputError(`${FLAGS[stray]} does not apply to --to ${name}. Leave it out.`);
-  const { waveform, pauses, player } = design;
+  const { waveform, pauses, player, isExcerpt } = design;
   const asked = options.periods ?? 1;
   requireInteger("The number of periods", asked, 1, Math.ceil(MOST_ROWS / (waveform.edges.length + 1)));
   const { content, periods = asked, warnings = [] } = encode(design, asked, options);
@@ -201,6 +201,9 @@ export function exportDesign(design: Design, format: string, path: string, optio
     bitRateHz: waveform.tickRateHz,
     warnings: [
       ...warnings,
+      ...(isExcerpt
+        ? [`The ${player} player's output never repeats exactly. This is its start, which has a seam if it is looped.`]
+        : []),
       ...(pauses && periods > 1 ? [`The file leaves out the pauses of the ${player} player.`] : []),
     ],
   };

@@ -11,6 +11,7 @@ import {
 } from "../firmware/flash/boot-drive.js";
 import { bundleProject, readProject, readRuntime, runtimeUrl, takesUf2 } from "../firmware/flash/bundle.js";
 import { findEsptool, flashOverSerial } from "../firmware/flash/serial.js";
+import { PROGRAM_FOLDER } from "../firmware/project.js";
 import { isWholeUf2, markedUf2 } from "../firmware/rp2040/uf2.js";
 import { findBoard } from "../pin/board.js";
 import { InputError } from "../support/errors.js";
@@ -60,7 +61,7 @@ function readyImage(folder: string): ImageSource {
 }
 
 function bundledImage(folder: string, board: string, runtimePath: string | undefined): ImageSource {
-  const program = join(folder, "program");
+  const program = join(folder, PROGRAM_FOLDER);
   const project = readProject(program);
   const runtime = runtimePath === undefined ? undefined : readRuntime(runtimePath, board);
   const steps = [

@@ -2,7 +2,7 @@
 import type { ComplexArray } from "../math/complex.js";
 import { powerDb } from "../math/special.js";
 import { tabulate } from "../math/vector.js";
-import { edgeCoefficients, edgeSpectrum, stepCoefficients } from "../signal/measure/edge-spectrum.js";
+import { edgeCoefficients, stepCoefficients } from "../signal/measure/edge-spectrum.js";
 import {
   enobFromSinad,
   type Measurement,
@@ -13,8 +13,8 @@ import {
 import { bandPower, binAtOrBelow, lineSpectrum, type Spectrum } from "../signal/measure/spectrum.js";
 import { filterGain, type OutputFilter } from "../signal/output-filter.js";
 import { type PeriodicSignal, periodicDifference, periodicValue } from "../signal/periodic.js";
-import { edgeLoop, periodS, type Waveform } from "../signal/waveform.js";
-import { edgesPerSecond, jitterDensity, mismatchedEdges, type PinFaults } from "./faults.js";
+import { periodS, type Waveform } from "../signal/waveform.js";
+import { edgesPerSecond, IDEAL_PIN, jitterDensity, mismatchedEdges, type PinFaults } from "./faults.js";
 import type { Pauses } from "./spi.js";
 
 /** What a loop should hold. */
@@ -31,6 +31,8 @@ export interface Prediction extends Measurement {
 }
 
 const FULL_SWING_POWER = 0.5;
+/** A recording that varies by less than this is a constant, and the rest is the rounding of its resampling. */
+const CONSTANT_BELOW_POWER = 1e-15;
 
 function filtered(spectrum: Spectrum, filter: OutputFilter | null): Spectrum {
   return filter
@@ -55,7 +57,7 @@ export function predictSpectrum(waveform: Waveform, faults: PinFaults, toHz: num
 }
 
 /** The spectrum of what the waveform holds in the band beyond the target. */
-export function errorSpectrum(waveform: Waveform, { signal, bandHz }: Target, faults: PinFaults): Spectrum {
+function errorSpectrum(waveform: Waveform, { signal, bandHz }: Target, faults: PinFaults): Spectrum {
   return heard(periodicDifference(linesUpTo(waveform, faults, bandHz), signal), waveform, faults);
 }
 
@@ -71,7 +73,7 @@ export function predict(waveform: Waveform, target: Target, faults: PinFaults): 
     return { ...figures, noiseDb: ratioDb(wanted, FULL_SWING_POWER) - (figures.sinadDb ?? 0) };
   }
   const noise = powerWithoutDc(errorSpectrum(waveform, target, faults));
-  const sinadDb = wanted > 0 ? ratioDb(wanted, noise) : null;
+  const sinadDb = wanted > CONSTANT_BELOW_POWER ? ratioDb(wanted, noise) : null;
   return {
     ...NO_MEASUREMENT,
     sinadDb,
@@ -108,11 +110,23 @@ export function sinadWithPausesDb(
 }
 
 const RIPPLE_EDGES = 8192;
+/** The lines of a sin⁶ window, scaled to keep the power. Its lobe ends four lines out. */
+const TAPER = [-1, 6, -15, 20, -15, 6, -1].map((weight) => weight / Math.sqrt(924));
+const TAPER_REACH = 3;
+const TAPER_CLEAR_LINES = 8;
 
 /** What `filter` lets through above the band, against a full-swing sine. The first edges of a long table stand for all. */
 export function rippleDb(waveform: Waveform, bandHz: number, filter: OutputFilter): number {
   const { edges, lengthTicks } = waveform;
   const part = { ...waveform, edges: edges.subarray(0, RIPPLE_EDGES), lengthTicks: edges[RIPPLE_EDGES] ?? lengthTicks };
-  const spectrum = filtered(edgeSpectrum(edgeLoop(part), 4 * edgesPerSecond(part)), filter);
-  return ratioDb(bandPower(spectrum, bandHz + spectrum.binHz / 2, Infinity), FULL_SWING_POWER);
+  const { re, im } = linesUpTo(part, IDEAL_PIN, 4 * edgesPerSecond(part));
+  // A part does not join up, and the step at its seam would count as ripple, so it is seen through a window.
+  const isPart = edges.length > RIPPLE_EDGES;
+  const tapered = (lines: Float64Array): Float64Array =>
+    isPart
+      ? lines.map((_, k) => TAPER.reduce((sum, weight, i) => sum + weight * (lines[k + i - TAPER_REACH] ?? 0), 0))
+      : lines;
+  const spectrum = filtered(lineSpectrum({ re: tapered(re), im: tapered(im) }, periodS(part)), filter);
+  const fromHz = bandHz + spectrum.binHz * (isPart ? TAPER_CLEAR_LINES : 0.5);
+  return ratioDb(bandPower(spectrum, fromHz, Infinity), FULL_SWING_POWER);
 }

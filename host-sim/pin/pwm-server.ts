@@ -4,7 +4,7 @@ import { type Waveform, waveformFromPulses } from "../signal/waveform.js";
 import { InputError } from "../support/errors.js";
 import type { Board } from "./board.js";
 
-export const PWM_SERVERS = ["light", "motor"] as const;
+const PWM_SERVERS = ["light", "motor"] as const;
 
 export interface PwmServer {
   readonly name: (typeof PWM_SERVERS)[number];

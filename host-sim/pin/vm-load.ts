@@ -25,7 +25,7 @@ function modulatorSteps({ loop, interleaved }: IntegerDesign): number {
   return turns + (loop.form === "first-order" ? 62 : 56);
 }
 
-export const bitsAtOnce = (output: LiveOutput): number => ({ packed: 64, wide: 8, gpio: 1 })[output];
+const bitsAtOnce = (output: LiveOutput): number => ({ packed: 64, wide: 8, gpio: 1 })[output];
 
 /** The VM steps that make the bits of one write. */
 export function stepsAWrite({ design, oscillators }: LiveWork, output: LiveOutput): number {

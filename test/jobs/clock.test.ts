@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { clockPurityOf } from "../../host-sim/jobs/make/clock.js";
 import { designWaveform } from "../../host-sim/jobs/make/make.js";
 import { Random } from "../../host-sim/math/random.js";
 import { tabulate } from "../../host-sim/math/vector.js";
@@ -28,10 +27,10 @@ test("the hybrid trades jitter for the accumulator's spurs", async () => {
   expect(hybrid).toMatchObject({ player: "burst", method: "mash-sr" });
   expect(hybrid.waveform.lengthTicks % 8).toBe(0);
   expect(Math.abs(hybrid.terms[0].trueHz / 1_234_567 - 1)).toBeLessThan(1e-6);
-  expect(clockPurityOf(hybrid)?.spurs).toEqual([]);
-  expect(clockPurityOf(plain)?.spurs[0].dbc).toBeGreaterThan(-40);
+  expect(hybrid.clock?.spurs).toEqual([]);
+  expect(plain.clock?.spurs[0].dbc).toBeGreaterThan(-40);
   // Rounding to the nearest tick leaves about 1/sqrt(12) of one; the hybrid's variance is 1.15.
-  const ticks = (design: typeof plain) => (clockPurityOf(design)?.jitterRmsS ?? 0) * design.waveform.tickRateHz;
+  const ticks = (design: typeof plain) => (design.clock?.jitterRmsS ?? 0) * design.waveform.tickRateHz;
   expect(ticks(plain)).toBeCloseTo(Math.sqrt(1 / 12), 1);
   expect(ticks(hybrid)).toBeCloseTo(Math.sqrt(1.15), 1);
 });
@@ -39,7 +38,7 @@ test("the hybrid trades jitter for the accumulator's spurs", async () => {
 test("a slow clock is gapless, and an exact divisor is preferred", async () => {
   expect(await designWaveform("clock:440.5")).toMatchObject({ player: "stream", pauses: null });
   const exact = await designWaveform("clock:2.5M");
-  expect(clockPurityOf(exact)).toMatchObject({ jitterRmsS: 0, spurs: [], phaseNoise: [] });
+  expect(exact.clock).toMatchObject({ jitterRmsS: 0, spurs: [], phaseNoise: [] });
 });
 
 test.each([

@@ -62,6 +62,10 @@ test.skipIf(lacks("gcc"))("gcc compiles the header, and both its tables hold the
   expect(run(join(scratch, "main"))).toBe(`12500000\n${bits}\n${bits}`);
 });
 
+test("the start of an endless output is not passed off as a loop", () => {
+  expect(exported({ ...small(), isExcerpt: true }, "csv").warnings).toEqual([expect.stringMatching(/has a seam/)]);
+});
+
 test("raw bits run on across periods, and padding is reported", () => {
   const { content, warnings } = exported(small(), "bits", { periods: 2 });
   expect([...content]).toEqual([0b11010001, 0b11011010, 0b00111000]);

@@ -5,6 +5,7 @@ import { compileProject } from "../../host-sim/firmware/devicescript.js";
 import { withBoardModules } from "../../host-sim/firmware/project.js";
 import { spiProgram } from "../../host-sim/firmware/spi-program.js";
 import { waveformVcd } from "../../host-sim/formats/vcd-writer.js";
+import { encodeWav } from "../../host-sim/formats/wav.js";
 import { loadSignal } from "../../host-sim/jobs/load-signal.js";
 import { designWaveform } from "../../host-sim/jobs/make/make.js";
 import { listBoards, pinName } from "../../host-sim/pin/board.js";
@@ -23,6 +24,8 @@ async function judged(signal, options, tonesHz, latePs = 1000) {
 
 test.each([
   ["sine:50", { bandHz: 400, method: "pwm" }, [50], [0.5], 85],
+  ["sine:1k", { board: "esp32_devkit_c" }, [1000], [0.5], 105],
+  ["sine:60@0.4+sine:7k@0.1", { method: "pwm" }, [60, 7000], [0.4, 0.1], 95],
   ["sine:437.3", { method: "pwm" }, [437.3], [0.5], 105],
   ["sine:1k@0.4+sine:7k@0.1", { method: "pwm" }, [1000, 7000], [0.4, 0.1], 110],
   ["sine:3k", { method: "pwm-realtime", level: 0.9 }, [3000], [0.9], 110],
@@ -56,6 +59,24 @@ test("a constant has its duty, and no tone", async () => {
   const { waveform, prediction } = await designWaveform("dc:0.2", { method: "pwm" });
   expect(waveformBits(waveform).reduce((a, b) => a + b, 0) / waveform.lengthTicks).toBeCloseTo(0.6, 4);
   expect(prediction).toMatchObject({ toneHz: null, sinadDb: null });
+});
+
+test("a constant takes no level, and a recording of one has no SINAD", async () => {
+  await expect(designWaveform("dc:0.2", { level: 0.3 })).rejects.toThrow(/--level does not apply to a constant/);
+  writeFileSync(join(folder, "flat.wav"), encodeWav({ rateHz: 8000, channels: [new Float64Array(80).fill(0.3)] }));
+  const { prediction, warnings } = await designWaveform(join(folder, "flat.wav"), { method: "uniform" });
+  expect([prediction.sinadDb, warnings]).toEqual([null, []]);
+});
+
+test("the length that a refusal offers does not depend on the recording's", async () => {
+  const file = join(folder, "long.wav");
+  writeFileSync(file, encodeWav({ rateHz: 100, channels: [Float64Array.from({ length: 7000 }, (_, n) => n % 2)] }));
+  // 2044 KiB hold 1,046,528 edges, and SRAM an eighth of that, at five to a period of the band's edge.
+  for (const durationS of [55, 70]) {
+    const offer = (bandHz: number) => expect(designWaveform(file, { player: "loop", bandHz, durationS })).rejects;
+    await offer(4000).toThrow(/--duration 52\.1\)/);
+    await offer(200_000).toThrow(/--duration 0\.13\)/);
+  }
 });
 
 test("a rate or tone that the clock cannot give is reported", async () => {

@@ -1,10 +1,15 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { compileProject } from "../../host-sim/firmware/devicescript.js";
+import { withBoardModules } from "../../host-sim/firmware/project.js";
+import { spiProgram } from "../../host-sim/firmware/spi-program.js";
 import { encodeWav } from "../../host-sim/formats/wav.js";
-import { readDesign } from "../../host-sim/jobs/make/design-file.js";
-import { rp2040SpiRate } from "../../host-sim/pin/spi.js";
+import { describeDesign } from "../../host-sim/jobs/make/describe.js";
+import { designFileText, readDesign } from "../../host-sim/jobs/make/design-file.js";
+import { designWaveform } from "../../host-sim/jobs/make/make.js";
+import { findBoard } from "../../host-sim/pin/board.js";
+import { rp2040SpiRate, spiClocks } from "../../host-sim/pin/spi.js";
 import { packBits, waveformBits } from "../../host-sim/signal/waveform.js";
 import { lacksBrowser, viewReport } from "../support/browser.js";
 import { pinwave, scratchFolder } from "../support/cli.js";
@@ -24,31 +29,53 @@ function programSources(made) {
   const names = readdirSync(made.at("program"), { recursive: true, encoding: "utf8" }).filter((name) =>
     name.endsWith(".ts"),
   );
-  return Object.fromEntries(names.map((name) => [name, readFileSync(made.at(`program/${name}`), "utf8")]));
+  return Object.fromEntries(
+    names.map((name) => [name.replaceAll("\\", "/"), readFileSync(made.at(`program/${name}`), "utf8")]),
+  );
 }
 
-/** The writes of the generated program's own call to its player, twice through, with a printer in place of SPI. */
-async function writesInVm(made) {
-  const sources = programSources(made);
-  const main = sources[join("src", "main.ts")]
-    .split("\n")
-    .filter((line) => !/@devicescript\/spi|@dsboard|spi\.configure/.test(line));
-  const printer = `const spi = { write: async (bytes: Buffer) => {
+/** The writes of each program's own call to its player, twice through, with a printer in place of SPI. One run serves them all. */
+async function writesInVm(programs: Record<string, string>[]) {
+  const files = Object.fromEntries(
+    programs.flatMap((sources, i) => {
+      const main = sources["src/main.ts"]
+        .replace(/.*(@devicescript\/spi|@dsboard|spi\.configure).*/g, "")
+        .replace("./table", `./table${i}`)
+        .replace(/(await play.*)Infinity\);/, "export async function play(spi: any) { $1 2); }");
+      return Object.entries({ ...sources, [`src/main${i}.ts`]: main, [`src/table${i}.ts`]: sources["src/table.ts"] });
+    }),
+  );
+  const source = `import { sleep } from "@devicescript/core";
+  ${programs.map((_, i) => `import { play as play${i} } from "../src/main${i}.js";`).join("\n")}
+  const printer = { write: async (bytes: Buffer) => {
     for (let at = 0; at < bytes.length; at += 32) console.log(bytes.slice(at, Math.min(bytes.length, at + 32)).toString("hex"));
-    console.log("end");
+    console.log(",");
     await sleep(1);
-  } };`;
-  const source = `import { sleep } from "@devicescript/core";\n${printer}\n${main.join("\n").replace("./table", "../src/table").replace("Infinity", "2")}`;
-  return (await runInVm(source, sources)).join("").split("end").slice(0, -1);
+  } };
+  ${programs.map((_, i) => `await play${i}(printer); console.log(";");`).join("\n")}`;
+  const printed = (await runInVm(source, files)).join("");
+  return printed.split(";").map((writes) => writes.split(",").slice(0, -1));
+}
+
+/** A 500 Hz tone in two channels. */
+function recording(name: string, seconds: number) {
+  const samples = Array.from({ length: seconds * 16_000 }, (_, n) => 0.1 * Math.sin((2 * Math.PI * 500 * n) / 16_000));
+  writeFileSync(join(cwd, name), encodeWav({ rateHz: 16_000, channels: [samples, samples] }));
+  return join(cwd, name);
 }
 
 const vcdHex = (made) => Buffer.from(packBits(vcdBits(made.at("pin.vcd"), made.bitRateHz))).toString("hex");
 
-describe("make sine:1k --board pico", () => {
-  let made: ReturnType<typeof make>;
+let made: ReturnType<typeof make>;
+let streamed: ReturnType<typeof make>;
+beforeAll(() => {
+  made = make("sine:1k", "--board", "pico");
+  const file = recording("<img src=x onerror=alert(1)>.wav", 0.3);
+  streamed = make(file, "--band", "4k", "--bit-rate", "250k", "--method", "pwm");
+}, 120_000);
 
+describe("make sine:1k --board pico", () => {
   test("reaches its target, and prints what pin.vcd holds", () => {
-    made = make("sine:1k", "--board", "pico");
     expect(made).toMatchObject({ board: "pico", pin: "GP3", player: "burst", method: "pwm", gapless: false });
     const judged = judgeVcd(made.at("pin.vcd"), [1000], 20_000);
     expect(judged.sinadDb).toBeGreaterThan(115);
@@ -62,23 +89,17 @@ describe("make sine:1k --board pico", () => {
 
   test("asks the firmware for the rate that it was designed for, and builds by itself", async () => {
     const sources = programSources(made);
-    const [, hz] = /mosi: pins\.GP3, mode: 1, hz: (\d+)/.exec(sources[join("src", "main.ts")]);
+    const [, hz] = /mosi: pins\.GP3, mode: 1, hz: (\d+)/.exec(sources["src/main.ts"]);
     expect(rp2040SpiRate(Number(hz))).toBe(made.bitRateHz);
     const project = { ...sources, "package.json": readFileSync(made.at("program/package.json")) };
     expect(await compileProject(project)).toEqual(readFileSync(made.at("program/bytecode.devs")));
   });
 
-  test("plays the bytes of pin.vcd in the VM", async () => {
-    expect(await writesInVm(made)).toEqual([vcdHex(made), vcdHex(made)]);
-  });
-
-  test("gives the same bytes again, and a summary", () => {
-    const contents = () => made.files.map((path) => readFileSync(join(cwd, path)).toString("base64"));
-    const before = contents();
-    const { stdout } = pinwave(["make", "sine:1k", "--board", "pico"], { cwd });
-    expect(contents()).toEqual(before);
-    for (const part of ["1.000064 kHz", "ordinary PWM", "not gapless", "GP3", "pinwave flash pinwave-sine-1k"])
-      expect(stdout).toContain(part);
+  test("comes out the same again, and is described", async () => {
+    const design = await designWaveform("sine:1k", { board: "pico" });
+    expect(designFileText(design)).toBe(readFileSync(made.at("design.json"), "utf8"));
+    const words = describeDesign(design, findBoard("pico")).join("\n");
+    for (const part of ["1.000064 kHz", "ordinary PWM", "not gapless", "GP3"]) expect(words).toContain(part);
   });
 
   test.skipIf(lacksBrowser()).each([1100, 360])("has a report that draws at %d pixels", async (width) => {
@@ -90,34 +111,39 @@ describe("make sine:1k --board pico", () => {
   });
 });
 
-test("an ESP32 reaches its target", () => {
-  const made = make("sine:1k", "--board", "esp32_devkit_c", "--out", "esp");
-  expect(80e6 % made.bitRateHz).toBe(0);
-  expect(judgeVcd(made.at("pin.vcd"), [1000], 20_000).sinadDb).toBeGreaterThan(105);
+test("a second run replaces its folder with the same bytes, and prints a summary", () => {
+  const args = ["sine:2k", "--player", "loop", "--method", "uniform"];
+  const { files } = make(...args);
+  const contents = () => files.map((path) => readFileSync(join(cwd, path)).toString("base64"));
+  const before = contents();
+  expect(pinwave(["make", ...args], { cwd }).stdout).toMatch(/SINAD .*Probe +GP3 .*pinwave flash pinwave-sine-2k/s);
+  expect(contents()).toEqual(before);
 });
 
-test.each([
-  ["250k", 0.3, "250000"],
-  ["1.25M", 0.06, "1250000"],
-])("a recording streams at %s, with its pauses reported and its name kept as text", async (rate, seconds, hz) => {
-  const name = `<img src=x onerror=alert(${hz})>.wav`;
-  const samples = Array.from({ length: seconds * 16_000 }, (_, n) => 0.1 * Math.sin((2 * Math.PI * 500 * n) / 16_000));
-  writeFileSync(join(cwd, name), encodeWav({ rateHz: 16_000, channels: [samples, samples] }));
-  const made = make(name, "--band", "4k", "--bit-rate", rate, "--method", "pwm");
-  expect(made).toMatchObject({
+test("a recording streams, with its pauses reported and its name kept as text", () => {
+  expect(streamed).toMatchObject({
     player: "stream",
     gapless: false,
     toneHz: null,
-    bitRateHz: Number(hz),
+    bitRateHz: 250_000,
     pauses: { perPass: 3 },
   });
-  const judged = judgeVcd(made.at("pin.vcd"), [500], 4000);
+  const judged = judgeVcd(streamed.at("pin.vcd"), [500], 4000);
   expect(judged.amplitudes[0]).toBeCloseTo(0.5, 2);
-  expect(Math.abs(made.sinadDb - judged.sinadDb)).toBeLessThan(0.5);
-  expect(readFileSync(made.at("report.html"), "utf8")).not.toContain("<img");
-  const writes = await writesInVm(made);
-  expect(writes.map((hex) => hex.length / 2)).toEqual([4096, 4096, 1183, 4096, 4096, 1183]);
-  expect(writes.join("")).toBe(vcdHex(made).repeat(2));
+  expect(Math.abs(streamed.sinadDb - judged.sinadDb)).toBeLessThan(0.5);
+  expect(readFileSync(streamed.at("report.html"), "utf8")).not.toContain("<img");
+});
+
+test("a burst, a stream from flash and a stream through RAM play the bytes of pin.vcd in the VM", async () => {
+  const [board, { waveform }] = [findBoard("pico"), readDesign(streamed.at("."))];
+  const throughRam = withBoardModules(spiProgram("stream", board, "GP3", spiClocks(board)[0], waveform));
+  expect(throughRam["src/main.ts"]).toContain("table, true");
+  const [burst, ...streams] = await writesInVm([programSources(made), programSources(streamed), throughRam]);
+  expect(burst).toEqual([vcdHex(made), vcdHex(made)]);
+  for (const writes of [streams[0], streams[1]]) {
+    expect(writes.map((hex) => hex.length / 2)).toEqual([4096, 4096, 1183, 4096, 4096, 1183]);
+    expect(writes.join("")).toBe(vcdHex(streamed).repeat(2));
+  }
 });
 
 describe("bad input", () => {

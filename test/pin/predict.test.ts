@@ -7,7 +7,7 @@ import { bandPower } from "../../host-sim/signal/measure/spectrum.js";
 import { filterGain, parseOutputFilter } from "../../host-sim/signal/output-filter.js";
 import { periodicFromTones } from "../../host-sim/signal/periodic.js";
 import { sine } from "../../host-sim/signal/signal.js";
-import { edgeLoop, waveformFromBits } from "../../host-sim/signal/waveform.js";
+import { edgeLoop, waveformFromBits, waveformFromPulses } from "../../host-sim/signal/waveform.js";
 
 const square = (cycles) =>
   waveformFromBits(
@@ -52,4 +52,18 @@ test("a pause costs the power of the rail that the pin holds", () => {
     20.1,
     0,
   );
+});
+
+test("the ripple of a slow tone on a long table is the carrier's, not the step where the table was cut", () => {
+  const [pulses, ticks] = [16_384, 1024];
+  const duty = (n: number) => 0.5 + 0.05 * Math.sin((2 * Math.PI * n) / pulses);
+  const edges = Array.from(
+    { length: 2 * pulses },
+    (_, i) => (i >> 1) * ticks + (i & 1) * Math.round(ticks * duty(i >> 1)),
+  );
+  const waveform = waveformFromPulses(edges, pulses * ticks, pulses * ticks);
+  // Behind a corner of 3 Hz a square wave becomes a triangle that peaks at (pi / 2) corner / carrier.
+  const peak = ((Math.PI / 2) * 3) / pulses;
+  const filter = { kind: "rc", ohms: 1, farads: 1 / (6 * Math.PI) } as const;
+  expect(rippleDb(waveform, 2.5, filter)).toBeCloseTo(10 * Math.log10(peak ** 2 / 3 / 0.5), 0);
 });

@@ -29,7 +29,7 @@ export const LOOP_LIMITS = {
 } as const;
 
 /** The GPIOs on the header of the Pico and the Pico W. */
-export const LOOP_GPIOS: readonly number[] = [...Array(23).keys(), 26, 27, 28];
+const LOOP_GPIOS: readonly number[] = [...Array(23).keys(), 26, 27, 28];
 
 export interface LoopOptions {
   readonly gpio: number;

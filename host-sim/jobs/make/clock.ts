@@ -10,17 +10,9 @@ import { edgeLoop } from "../../signal/waveform.js";
 import { InputError } from "../../support/errors.js";
 import { formatHz, formatQuantity, parseQuantity } from "../../support/quantity.js";
 import type { Job, MakeOptions, Plan, Source } from "./design.js";
+import { refuseOptions } from "./flags.js";
 import type { TableLimits } from "./layouts.js";
 
-const PLAYERS = ["burst", "stream", "loop"];
-const UNUSED_FLAGS = {
-  second: "--second",
-  bandHz: "--band",
-  level: "--level",
-  carrierHz: "--carrier",
-  ntf: "--ntf",
-  filter: "--filter",
-} as const;
 const SLOWEST_HZ = 0.01;
 /** The ticks in a period that leave every method room. */
 export const ROOMY_TICKS = 15;
@@ -28,8 +20,6 @@ export const ROOMY_TICKS = 15;
 const FEW_CYCLES = 256;
 const MOST_CYCLES = 2 ** 15;
 const LONGEST_S = 10;
-/** A crystal is off by more than this. */
-const TOLERANCE = 1e-5;
 
 /** The source that `signal` names, if it is a clock. */
 export function clockSource(signal: string, options: MakeOptions): Source | null {
@@ -39,20 +29,13 @@ export function clockSource(signal: string, options: MakeOptions): Source | null
     throw new InputError("A clock swings fully and stands alone. Write it like clock:1.5M, with no @ or +.");
   const hz = parseQuantity(frequency, "Hz");
   if (!(hz >= SLOWEST_HZ)) throw new InputError(`A clock must run at ${SLOWEST_HZ} Hz or more, not ${frequency}.`);
-  const stray = Object.entries(UNUSED_FLAGS).find(([key]) => options[key as keyof typeof UNUSED_FLAGS] !== undefined);
-  if (stray) throw new InputError(`${stray[1]} does not apply to a clock. Leave it out.`);
-  if (options.player !== undefined && !PLAYERS.includes(options.player)) {
-    throw new InputError(`The ${options.player} player makes no clock. Choose from ${PLAYERS.join(", ")}.`);
-  }
+  refuseOptions(options, ["second", "bandHz", "level", "carrierHz", "ntf", "filter"], "a clock");
   return { kind: "terms", terms: [{ shape: "clock", hz, level: null }] };
 }
 
 /** The asked frequency, or null if the source is no clock. */
 export const clockHzOf = (source: Source): number | null =>
   source.kind === "terms" && source.terms[0].shape === "clock" ? source.terms[0].hz : null;
-
-/** What a clock's design holds in `settings.clock`; undefined for any other design. */
-export const clockPurityOf = ({ settings }: Plan): ClockPurity | undefined => settings.clock as ClockPurity | undefined;
 
 /** Gapless if that can be; then one that divides exactly; then the fastest whose table holds enough periods. */
 function chooseRate(
@@ -120,7 +103,6 @@ export function planClock(
   const purity = measureClock(edgeLoop(waveform), { jitterS: faults.jitterS, density: addedDensity });
   const pauses = pausesOf(clock, waveform.lengthTicks);
   const shift = made.hz / hz - 1;
-  const rateShift = Math.abs(clock.bitRateHz / (options.bitRateHz ?? clock.bitRateHz) - 1);
   const exact = waveform.lengthTicks % cycles === 0;
   return {
     method: made.method,
@@ -133,6 +115,7 @@ export function planClock(
     pauses: pauses && { ...pauses, sinadDb: null },
     ordinary: null,
     comparison: [],
+    clock: purity,
     notes: [
       [
         "Divider",
@@ -141,17 +124,11 @@ export function planClock(
       ...purityNotes(purity),
     ],
     warnings: [
-      ...(Math.abs(shift) > TOLERANCE
-        ? [`The clock is ${formatHz(made.hz, 9)}, not ${formatHz(hz, 9)}: this table comes no nearer.`]
-        : []),
-      ...(rateShift > 1e-3
-        ? [`The bit rate is ${formatQuantity(clock.bitRateHz, "bit/s", 7)}: this board comes no nearer to --bit-rate.`]
-        : []),
       ...(pauses ? ["The clock stops in each pause, so its frequency and noise hold only between them."] : []),
       ...(!method && !exact && made.method !== CLOCK_METHODS[0]
         ? [`A period has too few ticks for ${CLOCK_METHODS[0]}, so ${made.method} is used.`]
         : []),
     ],
-    settings: { requestHz: clock.requestHz, clock: purity },
+    settings: { requestHz: clock.requestHz },
   };
 }

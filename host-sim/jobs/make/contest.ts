@@ -1,5 +1,4 @@
 /** Tries methods and clocks for a table, and ranks them by what each would measure on the pin. */
-import { readModulatorFile } from "../../formats/modulator-file.js";
 import type { Modulator } from "../../modulator/modulator.js";
 import type { PinMethod, Table, TableRequest } from "../../pin/methods/method.js";
 import { CONTENDERS, findPinMethod } from "../../pin/methods/methods.js";
@@ -24,7 +23,7 @@ export interface Entry {
 const ONE_BIT_OSR = 80;
 /** One-bit methods differ by less than this once the pin limits them, so further behind PWM none of them can win. */
 const IN_THE_RUNNING_DB = 15;
-/** Longer tables take seconds for each method, and get only the two main ones. */
+/** Longer tables take seconds for each design, so only the two main methods are tried, and each just once. */
 const MOST_TICKS_FOR_ALL = 1 << 17;
 
 /** The one method that the flags leave, or null for `auto`. */
@@ -40,18 +39,13 @@ function fixedMethod({ method, ntf, carrierHz, second }: MakeOptions): PinMethod
   return fixed;
 }
 
-function readLowPassModulator(path: string): Modulator {
-  const { modulator } = readModulatorFile(path);
-  if (modulator.centre === 0) return modulator;
-  throw new InputError(
-    `${path} is a band-pass modulator, and make keeps a band from DC clean. Design it without --centre.`,
-  );
-}
+const isLong = ({ lengthTicks }: Layout): boolean => lengthTicks > MOST_TICKS_FOR_ALL;
 
 /** The layouts worth a try for a method. */
 function shortlist(all: readonly Layout[], method: PinMethod, oneBitRateHz: number): Layout[] {
   const distance = (layout: Layout): number => Math.abs(Math.log(layout.clock.bitRateHz / oneBitRateHz));
-  return method.family === "pwm" ? all.slice(0, 2) : [all.reduce((a, b) => (distance(b) < distance(a) ? b : a))];
+  if (method.family === "pwm") return all.slice(0, isLong(all[0]) ? 1 : 2);
+  return [all.reduce((a, b) => (distance(b) < distance(a) ? b : a))];
 }
 
 function checkedTarget(target: PeakedTarget): PeakedTarget {
@@ -62,10 +56,9 @@ function checkedTarget(target: PeakedTarget): PeakedTarget {
 }
 
 /** Every table that was made, the best first. If none could be, it throws the first refusal. */
-export async function runContest(job: Job, limits: TableLimits): Promise<Entry[]> {
+export async function runContest(job: Job, limits: TableLimits, modulator?: Modulator): Promise<Entry[]> {
   const { options, faults, seed, progress } = job;
   const fixed = fixedMethod(options);
-  const modulator = options.ntf === undefined ? undefined : readLowPassModulator(options.ntf);
   const all = layouts(job, limits, toneBandHz(job));
   const targets = new Map<Layout, PeakedTarget>();
   const targetOf = (layout: Layout): PeakedTarget => {
@@ -107,16 +100,17 @@ export async function runContest(job: Job, limits: TableLimits): Promise<Entry[]
   const trials = methods.flatMap((method) =>
     shortlist(all, method, oneBitRateHz).map((layout) => ({ method, layout })),
   );
-  for (const { method, layout } of trials) await enter(method, layout, trials.length === 1);
+  const isFinal = trials.length === 1 || trials.every(({ layout }) => isLong(layout));
+  for (const { method, layout } of trials) await enter(method, layout, isFinal);
   // A level too high for PWM leaves only the crudest one-bit streams, which nobody should get unasked.
   const tooLoud = refusals[0] instanceof OverloadError && !entries.some(({ method }) => method.family === "pwm");
   if (entries.length === 0 || tooLoud) throw refusals[0];
-  if (trials.length === 1) return entries;
+  if (isFinal) return entries;
 
   const oneBit = entries.find(({ method }) => method === deltaSigma);
   if (
     oneBit &&
-    oneBit.layout.lengthTicks <= MOST_TICKS_FOR_ALL &&
+    !isLong(oneBit.layout) &&
     oneBit.prediction.noiseDb < entries[0].prediction.noiseDb + IN_THE_RUNNING_DB
   ) {
     for (const method of PUBLISHED_ONE_BIT) await enter(method, oneBit.layout, false);

@@ -7,12 +7,11 @@ import { fullScaleDb } from "../../signal/measure/spectrum.js";
 import { describeFilter } from "../../signal/output-filter.js";
 import { periodS } from "../../signal/waveform.js";
 import { formatDb, formatQuantity } from "../../support/quantity.js";
-import { clockPurityOf } from "./clock.js";
 import type { Design } from "./design.js";
 
 const seconds = (value: number): string => formatQuantity(value, "s", 3);
 
-export function describeFaults({ mismatchS, jitterS, filter }: PinFaults): string {
+function describeFaults({ mismatchS, jitterS, filter }: PinFaults): string {
   const edges =
     mismatchS === 0
       ? "matched edges"
@@ -74,7 +73,7 @@ export function describeDesign(design: Design, board: Board): (readonly [string,
       "Waveform",
       `${design.method}${carrier}, ${waveform.lengthTicks} ticks at ${formatQuantity(waveform.tickRateHz, "bit/s", 6)}, ${design.player} player`,
     ],
-    ...(clockPurityOf(design) ? [] : [quality]),
+    ...(design.clock ? [] : [quality]),
     [
       "Assumes",
       `${describeFaults(faults)}${design.pauses ? ", the table as an unbroken loop" : ""}; predicted, not measured${jitterCaveat(design)}`,

@@ -23,6 +23,7 @@ const schema = z.object({
   pin: z.string().regex(/^[A-Z]+\d+$/),
   gpio: z.int().nonnegative(),
   player: z.string(),
+  isExcerpt: z.boolean(),
   method: z.string(),
   bitRateHz: positive,
   carrierHz: positive.nullable(),
@@ -54,6 +55,14 @@ const schema = z.object({
       noiseDb: z.number(),
     }),
   ),
+  clock: z
+    .object({
+      carrierHz: positive,
+      jitterRmsS: z.number(),
+      spurs: z.array(z.object({ offsetHz: positive, dbc: z.number() })),
+      phaseNoise: z.array(z.object({ offsetHz: positive, dbcPerHz: z.number() })),
+    })
+    .nullable(),
   notes: z.array(z.tuple([z.string(), z.string()])),
   warnings: z.array(z.string()),
   settings: z.record(z.string(), z.unknown()),

@@ -3,6 +3,7 @@ import type { Board } from "../../pin/board.js";
 import type { PinFaults } from "../../pin/faults.js";
 import type { Prediction } from "../../pin/predict.js";
 import type { Pauses } from "../../pin/spi.js";
+import type { ClockPurity } from "../../signal/measure/clock-purity.js";
 import type { Spectrum } from "../../signal/measure/spectrum.js";
 import type { OutputFilter } from "../../signal/output-filter.js";
 import type { SampledSignal } from "../../signal/signal.js";
@@ -11,6 +12,7 @@ import type { Waveform } from "../../signal/waveform.js";
 import type { FileTree } from "../../support/folder.js";
 import type { Progress } from "../../support/progress.js";
 import type { RecordingOptions } from "../load-signal.js";
+import type { OptionName } from "./flags.js";
 
 /** The flags of `pinwave make`. Each has a default that suits the signal. */
 export interface MakeOptions extends RecordingOptions {
@@ -83,6 +85,8 @@ export interface Plan {
   /** Ordinary PWM on the same clock, where that has a meaning. */
   readonly ordinary: { readonly sinadDb: number | null; readonly carrierHz: number } | null;
   readonly comparison: readonly Contender[];
+  /** Null unless the signal is a `clock:`. */
+  readonly clock: ClockPurity | null;
   /** Further lines for the summary and the report, each a label and a sentence. */
   readonly notes: readonly (readonly [label: string, text: string])[];
   readonly warnings: readonly string[];
@@ -97,6 +101,8 @@ export interface Design extends Plan {
   readonly pin: string;
   readonly gpio: number;
   readonly player: string;
+  /** Whether `waveform` is only the start of an output that never repeats exactly, and so is no loop. */
+  readonly isExcerpt: boolean;
   readonly faults: PinFaults;
 }
 
@@ -110,8 +116,10 @@ export interface Planned extends Plan {
 export interface Player {
   readonly name: string;
   readonly summary: string;
+  /** Whether it repeats the design's waveform exactly. If not, it works its output out on the board, from a level. */
+  readonly loops: boolean;
   /** Which of the options that few players have it takes. */
-  readonly takes?: readonly ("follow" | "server" | "intervalS" | "second")[];
+  readonly takes: readonly OptionName[];
   /** The GPIO numbers that it can drive; none on a board where it does not run. */
   pins(board: Board, options: MakeOptions): readonly number[];
   plan(job: Job): Planned | Promise<Planned>;

@@ -2,6 +2,7 @@
 
 import { resample } from "../../audio/resample.js";
 import { nextPowerOfTwo } from "../../math/fft.js";
+import { findBoundary } from "../../math/scalar-search.js";
 import { maxAbs } from "../../math/vector.js";
 import { fitTones, type LengthLimits, TONE_TOLERANCE } from "../../pin/fit-tones.js";
 import type { Target } from "../../pin/predict.js";
@@ -138,14 +139,12 @@ function recordingLayouts(job: Job, recording: SampledSignal, limits: TableLimit
   const bandHz = job.options.bandHz ?? Math.min(recording.rateHz / 2, AUDIO_BAND_HZ, roomHz);
   const clocks = usableClocks(job, limits, bandHz);
   // A table is no use with fewer than five edges to a period of the band's edge.
-  const longestS = Math.min(
-    mostTicks / clocks[clocks.length - 1].bitRateHz,
-    limits.mostEdges(durationS) / (5 * bandHz),
-    MOST_LINES / bandHz,
-  );
+  const fits = (lengthS: number): boolean =>
+    lengthS * bandHz <= Math.min(MOST_LINES, limits.mostEdges(lengthS) / 5) &&
+    lengthS * clocks[clocks.length - 1].bitRateHz <= mostTicks;
   const fitting = clocks.filter(holds);
-  if (fitting.length === 0 || durationS > longestS * (1 + 1e-5)) {
-    const most = Number((0.995 * longestS).toPrecision(3));
+  if (fitting.length === 0 || !fits(durationS * (1 - 1e-5))) {
+    const most = Number((0.995 * findBoundary(fits, 0, durationS, 1e-9 * durationS)).toPrecision(3));
     throw new InputError(
       `The recording lasts ${formatQuantity(durationS, "s")}, and with a band of ${formatHz(bandHz)} at most ${formatQuantity(most, "s")} fits in the ${player} player on the ${job.board.id}. Take a part with --start and --duration (such as --start 0 --duration ${most}), or lower --band.`,
     );

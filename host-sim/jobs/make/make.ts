@@ -6,18 +6,18 @@ import { USUAL_PIN } from "../../pin/faults.js";
 import { DEFAULT_LEVEL } from "../../signal/sources.js";
 import { InputError, requireInteger, requirePositive, requireRange } from "../../support/errors.js";
 import { requireWritable, writeFolder } from "../../support/folder.js";
-import { formatDb, formatQuantity } from "../../support/quantity.js";
-import { clockPurityOf } from "./clock.js";
-import type { Design, Job, MakeOptions, Planned, Player } from "./design.js";
+import { clockHzOf } from "./clock.js";
+import type { Design, Job, MakeOptions, Planned, Player, Source } from "./design.js";
 import { DESIGN_FILE, designFileText } from "./design-file.js";
-import { findPlayer } from "./players/players.js";
+import { refuseOptions } from "./flags.js";
+import { findPlayer, PLAYERS } from "./players/players.js";
 import { suitedSpiPlayer } from "./players/spi-players.js";
 import { designReport } from "./report.js";
 import { readSources } from "./source.js";
+import { shortfalls } from "./warnings.js";
 
 const VCD_FILE = "pin.vcd";
 export const REPORT_FILE = "report.html";
-const POOR_SINAD_DB = 30;
 
 function checkNumbers({ level, bandHz, bitRateHz, carrierHz, mismatchS, jitterS, seed }: MakeOptions): void {
   for (const [name, value] of Object.entries({ level, band: bandHz, "bit rate": bitRateHz, carrier: carrierHz })) {
@@ -29,28 +29,12 @@ function checkNumbers({ level, bandHz, bitRateHz, carrierHz, mismatchS, jitterS,
   requireInteger("The seed", seed ?? 0, 0);
 }
 
-function qualityWarnings(design: Design): string[] {
-  const { waveform, faults } = design;
-  const sinadDb = clockPurityOf(design) ? null : design.prediction.sinadDb;
-  const tickS = 1 / waveform.tickRateHz;
-  return [
-    ...(sinadDb !== null && sinadDb < POOR_SINAD_DB
-      ? [`SINAD is only ${formatDb(sinadDb)}. A narrower --band, a faster clock or a shorter signal would raise it.`]
-      : []),
-    ...(Math.abs(faults.mismatchS) > tickS
-      ? [
-          `The mismatch is longer than a tick of ${formatQuantity(tickS, "s")}, so a real pin may swallow the shortest pulses. The prediction keeps them.`,
-        ]
-      : []),
-  ];
-}
-
-function requireOwnOptions({ name, takes = [] }: Player, options: MakeOptions): void {
-  const flags = { follow: "--follow", server: "--server", intervalS: "--interval", second: "--second" };
-  for (const key of Object.keys(flags) as (keyof typeof flags)[]) {
-    if (options[key] !== undefined && !takes.includes(key))
-      throw new InputError(`${flags[key]} does not apply to the ${name} player. Leave it out.`);
-  }
+function requireSuitedPlayer({ name, loops, takes }: Player, source: Source, options: MakeOptions): void {
+  const others = PLAYERS.flatMap((player) => player.takes).filter((option) => !takes.includes(option));
+  refuseOptions(options, others, `the ${name} player`);
+  if (loops || clockHzOf(source) === null) return;
+  const able = PLAYERS.filter((player) => player.loops).map((player) => player.name);
+  throw new InputError(`The ${name} player makes no clock. Choose from ${able.join(", ")}.`);
 }
 
 async function plan(
@@ -66,7 +50,7 @@ async function plan(
   const { source, second, warnings } = readSources(signal, options);
   const player =
     options.player === undefined ? suitedSpiPlayer(board, { options, source }) : findPlayer(options.player);
-  requireOwnOptions(player, options);
+  requireSuitedPlayer(player, source, options);
   const legal = player.pins(board, options);
   if (legal.length === 0) {
     const able = listBoards().filter((other) => player.pins(other, options).length > 0);
@@ -91,11 +75,12 @@ async function plan(
     pin: pinName(board, gpio),
     gpio,
     player: player.name,
+    isExcerpt: !player.loops,
     faults: job.faults,
     ...planned,
   };
   return {
-    design: { ...design, warnings: [...warnings, ...planned.warnings, ...qualityWarnings(design)] },
+    design: { ...design, warnings: [...warnings, ...planned.warnings, ...shortfalls(design, options)] },
     ordinaryWaveform,
     spectrum,
   };

@@ -1,14 +1,13 @@
 import { edgesPerSecond, IDEAL_PIN } from "../../pin/faults.js";
-import { TONE_TOLERANCE } from "../../pin/fit-tones.js";
 import { uniformPwm, uniformTable } from "../../pin/methods/plain-pwm.js";
 import { predict, sinadWithPausesDb } from "../../pin/predict.js";
 import type { Clock, Pauses } from "../../pin/spi.js";
 import { InputError } from "../../support/errors.js";
-import { formatQuantity } from "../../support/quantity.js";
 import { clockHzOf, planClock } from "./clock.js";
 import { type Entry, runContest } from "./contest.js";
 import type { Contender, Job, Planned } from "./design.js";
 import type { TableLimits } from "./layouts.js";
+import { readLowPassModulator } from "./ntf-file.js";
 
 function contender({ method, table: { waveform }, request, prediction }: Entry): Contender {
   return {
@@ -38,20 +37,6 @@ function ordinaryEntry({ layout, request }: Entry): Entry | null {
   }
 }
 
-function shiftWarnings({ options }: Job, { layout, table }: Entry): string[] {
-  const moved = (what: string, unit: string, asked: number | undefined, real: number | null): string[] =>
-    asked !== undefined && real !== null && Math.abs(real / asked - 1) > TONE_TOLERANCE * (1 + 1e-9)
-      ? [
-          `${what} is ${formatQuantity(real, unit, 7)}, not ${formatQuantity(asked, unit, 7)}: this clock and table come no nearer.`,
-        ]
-      : [];
-  return [
-    ...moved("The bit rate", "bit/s", options.bitRateHz, layout.clock.bitRateHz),
-    ...moved("The carrier", "Hz", options.carrierHz, table.carrierHz),
-    ...layout.terms.flatMap(({ askedHz, trueHz }) => moved("A tone", "Hz", askedHz, trueHz)),
-  ];
-}
-
 /** `pausesOf` tells where a table of this length stops on this clock. The plan's settings hold the clock's `requestHz`. */
 export async function planTable(
   job: Job,
@@ -60,8 +45,9 @@ export async function planTable(
 ): Promise<Planned> {
   const clockHz = clockHzOf(job.source);
   if (clockHz !== null) return planClock(job, clockHz, limits, pausesOf);
-  const { faults } = job;
-  const entries = await runContest(job, limits);
+  const { faults, options } = job;
+  const ntf = options.ntf === undefined ? null : readLowPassModulator(options.ntf);
+  const entries = await runContest(job, limits, ntf?.modulator);
   const [winner] = entries;
   const { layout, request, table, prediction } = winner;
   const ordinary = ordinaryEntry(winner);
@@ -80,8 +66,9 @@ export async function planTable(
     comparison: shown
       .filter((entry, i) => shown.findIndex((other) => other.method === entry.method) === i)
       .map(contender),
+    clock: null,
     notes: table.notes ?? [],
-    warnings: shiftWarnings(job, winner),
+    warnings: ntf?.warnings ?? [],
     settings: { requestHz: layout.clock.requestHz },
   };
 }

@@ -16,7 +16,6 @@ import { describeFilter, filterGain, type OutputFilter } from "../../signal/outp
 import { periodicSamples } from "../../signal/periodic.js";
 import { edgeLoop, periodS, type Waveform } from "../../signal/waveform.js";
 import { formatDb, formatHz, formatQuantity } from "../../support/quantity.js";
-import { clockPurityOf } from "./clock.js";
 import { clockReport } from "./clock-report.js";
 import { describeDesign } from "./describe.js";
 import type { Design } from "./design.js";
@@ -118,7 +117,7 @@ function comparisonSection({ comparison }: Design): Html | false {
       paragraph(
         "Each rise that comes late takes a little from the signal. PWM has the same number of edges whatever the signal does, so that loss is a constant. ",
         "In a one-bit stream the number follows the signal, and the loss turns into distortion. It matters less the slower the clock is. ",
-        "The first row is the one built; the others had a shorter search.",
+        "The first row is the one built; the others may have had a shorter search.",
       ),
     )
   );
@@ -173,8 +172,7 @@ function benchSections(design: Design): Html[] {
 }
 
 export function designReport(design: Design, board: Board, ordinary?: Waveform, running?: Spectrum): string {
-  const purity = clockPurityOf(design);
-  if (purity) return clockReport(design, board, purity);
+  if (design.clock) return clockReport(design, board, design.clock);
   const { prediction, request } = design;
   const tiles: [string, number | null][] = [
     ["SINAD", prediction.sinadDb],

@@ -4,6 +4,7 @@ import { InputError } from "../../support/errors.js";
 import { loadRecording, requireNoFileOptions } from "../load-signal.js";
 import { clockSource } from "./clock.js";
 import type { MakeOptions, Source } from "./design.js";
+import { refuseOptions } from "./flags.js";
 
 function readSource(signal: string, options: MakeOptions): { source: Source; warnings: readonly string[] } {
   if (!isSignalName(signal)) {
@@ -13,7 +14,12 @@ function readSource(signal: string, options: MakeOptions): { source: Source; war
   requireNoFileOptions(signal, options);
   if (options.durationS !== undefined)
     throw new InputError(`--duration is for a recording, and ${signal} plays for ever. Leave it out.`);
-  return { source: clockSource(signal, options) ?? { kind: "terms", terms: parseSignalTerms(signal) }, warnings: [] };
+  const clock = clockSource(signal, options);
+  if (clock) return { source: clock, warnings: [] };
+  const terms = parseSignalTerms(signal);
+  if (options.second === undefined && terms.every((term) => term.hz === 0))
+    refuseOptions(options, ["level"], "a constant");
+  return { source: { kind: "terms", terms }, warnings: [] };
 }
 
 /** The signal, and with `options.second` the stereo multiplexer's other channel. */

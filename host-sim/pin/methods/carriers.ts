@@ -44,7 +44,7 @@ export function pulseCounts(request: TableRequest): number[] {
   if (fewest > fitting(peak)) {
     const reach = Math.floor(1000 * (1 - (2 * narrowest * fewest) / lengthTicks)) / 1000;
     throw new OverloadError(
-      `The signal peaks at ${peak.toFixed(3)}, and PWM on this clock reaches ${reach} at most. Lower --level.`,
+      `The signal peaks at ${peak.toFixed(3)}, and PWM on this clock reaches ${reach} at most. Lower --level or --band.`,
     );
   }
   if (carrierHz !== undefined) return [fewest];

@@ -84,6 +84,7 @@ function limitsFor({ options, source }: Job): TableLimits {
 export const loopPlayer: Player = {
   name: "loop",
   summary: "a table without gaps at up to 125 Mbit/s, as a UF2 for an RP2040",
+  loops: true,
   takes: ["second"],
   pins: (board) => (board.chip === "rp2040" ? board.outputPins : []),
   plan(job: Job): Promise<Planned> {

@@ -7,7 +7,7 @@ import { MOST_BYTES_A_WRITE, nearestClock, spiClocks, spiPauses } from "../../..
 import { clockHzOf, ROOMY_TICKS } from "../clock.js";
 import { AUDIO_BAND_HZ, toneBandHz } from "../default-band.js";
 import type { Job, Player } from "../design.js";
-import { LEAST_BITS_A_BAND_PERIOD, type TableLimits } from "../layouts.js";
+import type { TableLimits } from "../layouts.js";
 import { planTable } from "../plan-table.js";
 
 const BITS_A_WRITE = 8 * MOST_BYTES_A_WRITE;
@@ -23,6 +23,7 @@ function spiPlayer(
   return {
     name,
     summary,
+    loops: true,
     takes: ["second"],
     pins: (board) => board.spiPins,
     plan: (job) =>
@@ -66,13 +67,16 @@ export const streamPlayer = spiPlayer(
 /** The widest band that counts as slow, and so as a job for `stream`: about what an RP2040 carries without gaps. */
 const SLOW_BAND_HZ = 1025;
 
-/** `burst` where whole periods of fast tones fit in one write, and `stream` otherwise. */
+/** Bits to a period of the band's edge from which the edge search leaves 95 dB, with a decibel or two in hand. */
+const CLEAN_BITS = 150;
+
+/** `burst` where whole periods of fast tones fit in one write on a clock fast enough to be clean, and `stream` otherwise. */
 export function suitedSpiPlayer(board: Board, job: Pick<Job, "options" | "source">): Player {
   const { source, options } = job;
   if (source.kind !== "terms") return streamPlayer;
   if (ROOMY_TICKS * (clockHzOf(source) ?? Infinity) <= board.spi.gaplessUpToHz) return streamPlayer;
   const bandHz = toneBandHz(job);
-  const bitRateHz = options.bitRateHz ?? LEAST_BITS_A_BAND_PERIOD * bandHz;
+  const bitRateHz = options.bitRateHz ?? Math.min(CLEAN_BITS * bandHz, board.spi.fastestHz);
   if (options.bitRateHz === undefined ? bandHz <= SLOW_BAND_HZ : bitRateHz <= board.spi.gaplessUpToHz)
     return streamPlayer;
   const tonesHz = source.terms.map((term) => term.hz).filter((hz) => hz > 0);

@@ -9,7 +9,7 @@ import { type ToneSignal, toneValue } from "../../../../signal/signal.js";
 import { DEFAULT_LEVEL, type SignalTerm, signalFromTerms } from "../../../../signal/sources.js";
 import { InputError } from "../../../../support/errors.js";
 import { formatQuantity } from "../../../../support/quantity.js";
-import type { Job, MakeOptions, Plan } from "../../design.js";
+import type { Job, Plan } from "../../design.js";
 
 const MOST_OSCILLATORS = 4;
 /** With fewer table entries to a cycle of a harmonic, the lines between them are too coarse. */
@@ -43,18 +43,8 @@ export function stretchLength(terms: readonly SignalTerm[], rateHz: number, band
   return Math.min(LONGEST_STRETCH, nextPowerOfTwo(Math.max(1 << 13, (FEWEST_CYCLES * rateHz) / gapHz)));
 }
 
-/** Throws for any of these options that was given. */
-export function refuseOptions(
-  options: MakeOptions,
-  flags: { [Key in keyof MakeOptions]?: string },
-  where: string,
-): void {
-  const stray = Object.entries(flags).find(([key]) => options[key as keyof MakeOptions] !== undefined);
-  if (stray) throw new InputError(`${stray[1]} does not apply to ${where}. Leave it out.`);
-}
-
 /** Each wave as a signal of its own, at the level that it has in the whole. */
-export function separateWaves(terms: readonly SignalTerm[], bandHz: number, level: number | undefined): ToneSignal[] {
+function separateWaves(terms: readonly SignalTerm[], bandHz: number, level: number | undefined): ToneSignal[] {
   const waves = wavesOf(terms);
   const unset = waves.filter((wave) => wave.level === null).length;
   const gain = unset === 0 && level !== undefined ? level / sum(waves.map((wave) => wave.level ?? 0)) : 1;
@@ -104,7 +94,6 @@ export function planFeed(job: Job, terms: readonly SignalTerm[], request: FeedRe
     throw new InputError(
       `A board runs up to ${MOST_OSCILLATORS} oscillators, not ${waves.length}. Use --player stream.`,
     );
-  if (waves.length === 0) refuseOptions(job.options, { level: "--level" }, "a constant");
   const signals = separateWaves(terms, bandHz, job.options.level);
   const oscillators = signals.map((signal, i) => oscillatorFor(signal, waves[i].hz, request));
   const level = sum(terms.map((term) => (term.hz === 0 ? (term.level ?? 0) : 0)));

@@ -1,7 +1,6 @@
 /** The modulator of the `live` player: the usual one, one from `design ntf`, or one from `design quantizer`. */
 
 import { roundQuantizer } from "../../../../control/linear/rounded.js";
-import { readModulatorFile } from "../../../../formats/modulator-file.js";
 import { QUANTIZER_KIND, readQuantizerFile } from "../../../../formats/quantizer-file.js";
 import { roundToIntegers } from "../../../../modulator/integer-rounding.js";
 import type { Modulator } from "../../../../modulator/modulator.js";
@@ -10,6 +9,7 @@ import { InputError } from "../../../../support/errors.js";
 import { readJson } from "../../../../support/json-file.js";
 import { brief } from "../../../../support/quantity.js";
 import type { Plan } from "../../design.js";
+import { readLowPassModulator } from "../../ntf-file.js";
 import type { FeedRequest } from "./feed.js";
 
 export interface LiveModulator
@@ -77,13 +77,10 @@ function forPlant(path: string): LiveModulator {
 export function liveModulator(path: string | undefined): LiveModulator {
   if (path === undefined) return { ...forPin(SECOND_ORDER, 1), method: "delta-sigma", osr: null };
   if ((readJson(path) as { kind?: unknown } | null)?.kind === QUANTIZER_KIND) return forPlant(path);
-  const { modulator } = readModulatorFile(path);
+  const { modulator, warnings } = readLowPassModulator(path);
   requireTwoLevels(path, modulator.levels);
-  if (modulator.centre !== 0)
-    throw new InputError(
-      `${path} is a band-pass design, and the live player feeds in slow signals. Use --player stream.`,
-    );
   const { level } = largestStableInput(modulator, { samples: 1 << 15 });
   const reach = level === 1 ? 1 : Math.floor(100 * STABLE_SHARE * level) / 100;
-  return { ...forPin(modulator, reach), method: "delta-sigma", osr: modulator.osr };
+  const rounded = forPin(modulator, reach);
+  return { ...rounded, warnings: [...warnings, ...rounded.warnings], method: "delta-sigma", osr: modulator.osr };
 }

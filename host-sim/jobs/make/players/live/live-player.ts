@@ -5,7 +5,6 @@ import { type LiveSettings, liveProgram } from "../../../../firmware/live-progra
 import { programFiles } from "../../../../firmware/project.js";
 import { clamp, sinc } from "../../../../math/special.js";
 import { tabulate } from "../../../../math/vector.js";
-import { TONE_TOLERANCE } from "../../../../pin/fit-tones.js";
 import { predictRunning } from "../../../../pin/predict-running.js";
 import { type LiveWork, vmLoad } from "../../../../pin/vm-load.js";
 import type { SignalTerm } from "../../../../signal/sources.js";
@@ -13,6 +12,7 @@ import { unpackBits } from "../../../../signal/waveform.js";
 import { InputError } from "../../../../support/errors.js";
 import { formatQuantity } from "../../../../support/quantity.js";
 import type { Job, Planned, Player } from "../../design.js";
+import { refuseOptions } from "../../flags.js";
 import { LEAST_BITS_A_BAND_PERIOD } from "../../layouts.js";
 import {
   fastestSimulatedHz,
@@ -20,7 +20,6 @@ import {
   LONGEST_STRETCH,
   levelNote,
   planFeed,
-  refuseOptions,
   startSource,
   stretchLength,
   wantedBandHz,
@@ -88,7 +87,7 @@ function plan(job: Job): Planned {
   if (source.kind !== "terms")
     throw new InputError("The live player computes its signal, and takes no recording. Use --player stream.");
   const { terms } = source;
-  refuseOptions(options, { carrierHz: "--carrier" }, "the live player");
+  refuseOptions(options, ["carrierHz"], "the live player");
   if (![undefined, "auto", "delta-sigma"].includes(options.method))
     throw new InputError(`The live player has no method "${options.method}". Choose its modulator with --ntf.`);
   const chosen = liveModulator(options.ntf);
@@ -107,19 +106,21 @@ function plan(job: Job): Planned {
     rateHz: bitRateHz,
     edgesIn: (n: number): number => Number(n > 0 && bits[n] !== bits[n - 1]),
   };
+  const { prediction, spectrum } = predictRunning(stretch, { tonesHz, bandHz }, faults);
   const percent = `${Math.round(100 * settings.vmLoad)}%`;
-  const isMoved = Math.abs(bitRateHz / (options.bitRateHz ?? bitRateHz) - 1) > TONE_TOLERANCE;
   return {
     method: chosen.method,
-    waveform: shownStretch(bits, bitRateHz, tonesHz, bandHz),
+    waveform: shownStretch(bits, bitRateHz, tonesHz, bandHz, faults, prediction.sinadDb),
     carrierHz: null,
     bandHz,
     tonesHz,
     terms: trueTerms,
-    ...predictRunning(stretch, { tonesHz, bandHz }, faults),
+    prediction,
+    spectrum,
     pauses: null,
     ordinary: null,
     comparison: [],
+    clock: null,
     notes: [
       [
         "Output",
@@ -130,7 +131,6 @@ function plan(job: Job): Planned {
     ],
     warnings: [
       ...chosen.warnings,
-      ...(isMoved ? [`The bit rate is ${formatQuantity(bitRateHz, "bit/s", 7)}: the board comes no nearer.`] : []),
       ...(settings.vmLoad > USUAL_LOAD * (1 + 1e-9)
         ? [
             `The VM is an estimated ${percent} busy, so more code of your own may cause gaps. A lower --bit-rate leaves room.`,
@@ -144,6 +144,7 @@ function plan(job: Job): Planned {
 export const livePlayer: Player = {
   name: "live",
   summary: "bits computed on the board, so the level can change at run time",
+  loops: false,
   takes: ["follow"],
   pins: (board, { bitRateHz = 0 }) =>
     hasGaplessSpi(board) && bitRateHz > 1.05 * FASTEST_GPIO_HZ ? board.spiPins : board.outputPins,

@@ -3,13 +3,11 @@ import { startIntegerModulator } from "../../../../../src/integer-design.js";
 import { ShapedDuty } from "../../../../../src/shaped-duty.js";
 import { motorPartner, type PwmSettings, pwmProgram } from "../../../../firmware/live-programs.js";
 import { programFiles } from "../../../../firmware/project.js";
-import { readModulatorFile } from "../../../../formats/modulator-file.js";
 import { clamp, sinc } from "../../../../math/special.js";
 import { mean, tabulate } from "../../../../math/vector.js";
 import { roundToIntegers } from "../../../../modulator/integer-rounding.js";
 import { evenLevels, type Ntf } from "../../../../modulator/modulator.js";
 import { pinName } from "../../../../pin/board.js";
-import { TONE_TOLERANCE } from "../../../../pin/fit-tones.js";
 import { predictRunning } from "../../../../pin/predict-running.js";
 import {
   type DutyRun,
@@ -26,17 +24,10 @@ import type { SignalTerm } from "../../../../signal/sources.js";
 import { InputError } from "../../../../support/errors.js";
 import { formatQuantity } from "../../../../support/quantity.js";
 import type { Job, Plan, Planned, Player } from "../../design.js";
+import { refuseOptions } from "../../flags.js";
+import { readLowPassModulator } from "../../ntf-file.js";
 import { dutyTable, MOST_DUTIES } from "./duty-table.js";
-import {
-  highestHz,
-  levelNote,
-  lowestHz,
-  planFeed,
-  refuseOptions,
-  startSource,
-  stretchLength,
-  wantedBandHz,
-} from "./feed.js";
+import { highestHz, levelNote, lowestHz, planFeed, startSource, stretchLength, wantedBandHz } from "./feed.js";
 
 const SHORTEST_MS = 10;
 const LONGEST_MS = 10_000;
@@ -90,8 +81,8 @@ function chooseTiming(job: Job, { poll }: PwmServer): { intervalMs: number; band
 
 function shapedSteps(job: Job, server: PwmServer, intervalMs: number, bandHz: number): Steps {
   const rateHz = 1000 / intervalMs;
-  const ntf: Ntf =
-    job.options.ntf === undefined ? { taps: [1, -2, 1] } : readModulatorFile(job.options.ntf).modulator.ntf;
+  const file = job.options.ntf === undefined ? null : readLowPassModulator(job.options.ntf);
+  const ntf: Ntf = file?.modulator.ntf ?? { taps: [1, -2, 1] };
   const modulator = { ntf, levels: evenLevels(server.steps), osr: rateHz / (2 * bandHz), centre: 0, limiter: null };
   const { design, losses } = roundToIntegers(modulator);
   const halfStep = 2 ** design.scale.halfStepBits;
@@ -107,18 +98,18 @@ function shapedSteps(job: Job, server: PwmServer, intervalMs: number, bandHz: nu
   if (vmLoad({ design, oscillators: terms.length, follows: feed.follow !== null }, "gpio", rateHz) > 1)
     throw new InputError(`The VM cannot run this modulator every ${intervalMs} ms. Lengthen --interval.`);
   const shaping = { swing, halfStep, restartGain: restartGain(server, intervalMs) };
-  return { duties: { ...feed, shaping }, tonesHz, terms, notes: [levelNote(feed)], warnings: losses };
+  return {
+    duties: { ...feed, shaping },
+    tonesHz,
+    terms,
+    notes: [levelNote(feed)],
+    warnings: [...(file?.warnings ?? []), ...losses],
+  };
 }
 
 function tableSteps(job: Job, server: PwmServer, intervalMs: number, bandHz: number): Steps {
   const { table, wanted, tonesHz, terms } = dutyTable(job, server, intervalMs, bandHz);
-  const warnings = terms
-    .filter(({ askedHz, trueHz }) => Math.abs(trueHz / askedHz - 1) > TONE_TOLERANCE * (1 + 1e-9))
-    .map(
-      ({ askedHz, trueHz }) =>
-        `A tone is ${formatQuantity(trueHz, "Hz", 7)}, not ${hertz(askedHz)}: the table comes no nearer.`,
-    );
-  return { duties: { table }, tonesHz, terms, notes: [], warnings, wanted: tonesHz ? undefined : wanted };
+  return { duties: { table }, tonesHz, terms, notes: [], warnings: [], wanted: tonesHz ? undefined : wanted };
 }
 
 function simulate(
@@ -165,16 +156,12 @@ function serverNotes({ board, gpio }: Job, server: PwmServer, intervalMs: number
 
 function plan(job: Job): Planned {
   const { options, source, board } = job;
-  refuseOptions(
-    options,
-    { bitRateHz: "--bit-rate", carrierHz: "--carrier" },
-    "the pwm player, whose server fixes its clock",
-  );
+  refuseOptions(options, ["bitRateHz", "carrierHz"], "the pwm player, whose server fixes its clock");
   const { method: asked = "auto" } = options;
   const method = asked === "auto" ? (source.kind === "samples" ? "table" : "shaped") : asked;
   if (method !== "table" && method !== "shaped")
     throw new InputError(`The pwm player has no method "${method}". Choose from shaped, table.`);
-  if (method === "table") refuseOptions(options, { ntf: "--ntf", follow: "--follow" }, "a duty table");
+  if (method === "table") refuseOptions(options, ["ntf", "follow"], "a duty table");
   else if (source.kind === "samples") throw new InputError("A recording plays from a table. Use --method table.");
   const server = pwmServer(options.server ?? "light", board);
   const { intervalMs, bandHz } = chooseTiming(job, server);
@@ -196,6 +183,7 @@ function plan(job: Job): Planned {
     pauses: null,
     ordinary: null,
     comparison: [],
+    clock: null,
     notes: [...serverNotes(job, server, intervalMs, "table" in duties && duties.table.length === 1), ...steps.notes],
     warnings: [
       ...steps.warnings,
@@ -206,7 +194,7 @@ function plan(job: Job): Planned {
         : []),
       ...(server.name === "light" && board.chip === "rp2040"
         ? [
-            "In the versions of the RP2040 firmware that were read, the light-bulb server's duty never reaches the timer. If the pin stays low, use --server motor.",
+            "By its source, the RP2040 firmware never passes the light-bulb server's duty to the timer, so expect the pin to stay low. --server motor has no such fault.",
           ]
         : []),
     ],
@@ -217,6 +205,7 @@ function plan(job: Job): Planned {
 export const pwmPlayer: Player = {
   name: "pwm",
   summary: "the PWM peripheral, its duty stepped slowly from a table or noise-shaped for finer steps",
+  loops: false,
   takes: ["follow", "server", "intervalS"],
   pins: (board) => board.outputPins,
   plan,

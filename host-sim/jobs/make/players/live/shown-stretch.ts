@@ -1,6 +1,6 @@
 /** The start of an endless stream, cut where it joins up best, since pin.vcd and the exports play it as a loop. */
 import { sum } from "../../../../math/vector.js";
-import { IDEAL_PIN } from "../../../../pin/faults.js";
+import type { PinFaults } from "../../../../pin/faults.js";
 import { predictSpectrum } from "../../../../pin/predict.js";
 import { measureSpectrum } from "../../../../signal/measure/figures.js";
 import { type Waveform, waveformFromBits } from "../../../../signal/waveform.js";
@@ -15,6 +15,8 @@ export function shownStretch(
   bitRateHz: number,
   tonesHz: readonly number[],
   bandHz: number,
+  faults: PinFaults,
+  streamSinadDb: number | null,
 ): Waveform {
   const periodBits = Math.ceil(bitRateHz / Math.min(...tonesHz));
   const most = Math.min(bits.length, Math.floor(LONGEST_S * bitRateHz), Math.max(USUAL_BITS, periodBits + 1));
@@ -29,12 +31,13 @@ export function shownStretch(
     misfits.push({ length, misfit: tonesHz.length > 0 ? phase : Math.abs(high / length - duty) });
   }
   misfits.sort((a, b) => a.misfit - b.misfit || b.length - a.length);
-  if (tonesHz.length === 0 || most > USUAL_BITS) return cut(misfits[0].length);
-  // Whole cycles are not enough: the modulator's state must come back near rest too.
+  if (streamSinadDb === null || most > USUAL_BITS) return cut(misfits[0].length);
+  // Whole cycles are not enough: the modulator's state must come back near rest too. The cut that measures most
+  // like the endless stream stands for it best.
   const trials = misfits.slice(0, TRIALS).map(({ length }) => {
     const waveform = cut(length);
-    const { sinadDb } = measureSpectrum(predictSpectrum(waveform, IDEAL_PIN, bandHz), { tonesHz });
-    return { waveform, sinadDb: sinadDb ?? -Infinity };
+    const { sinadDb } = measureSpectrum(predictSpectrum(waveform, faults, bandHz), { tonesHz });
+    return { waveform, missDb: Math.abs((sinadDb ?? Infinity) - streamSinadDb) };
   });
-  return trials.reduce((best, trial) => (trial.sinadDb > best.sinadDb ? trial : best)).waveform;
+  return trials.reduce((best, trial) => (trial.missDb < best.missDb ? trial : best)).waveform;
 }
