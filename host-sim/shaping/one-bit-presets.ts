@@ -45,7 +45,7 @@ function requireRequest({ osr, peak }: PresetRequest): void {
 
 /**
  * The quietest of each ladder's boldest design that stays calm, with a margin, for a constant and for tones in the band.
- * Ladders come from the most complex to the plainest. A plainer one wins if it is as good, or good enough.
+ * A later ladder, such as that of a lower order, wins if it is as good, or good enough.
  */
 function quietestStable(method: string, { osr, peak }: PresetRequest, ladders: readonly Ladder[]): Modulator {
   const frequencies = [0, Math.min(0.03 / osr, 4 / TRIAL_SAMPLES), 0.1 / osr, 0.5 / osr];
@@ -98,7 +98,7 @@ export function filterOptimalPreset(request: PresetRequest): Modulator {
   const design = (constraint: "hinf" | "l1", limit: number) => (): Modulator =>
     oneBit({ taps: optimalTaps(FIR_ORDER, objective, { constraint, limit }, true).taps }, osr);
   const underLee = [1.9, 1.7, 1.55, 1.45, 1.35, 1.25, 1.15].map((limit) => design("hinf", limit));
-  return quietestStable("ntf-lmi", request, [underLee, [design("l1", 3 - peak)]]);
+  return quietestStable("ntf-lmi", request, [[design("l1", 3 - peak)], underLee]);
 }
 
 /** The longest worthwhile filter whose budget proves that `peak` never overloads. */

@@ -14,10 +14,14 @@ import { closeLoop } from "../../shaping/seam.js";
 import { type PeriodicSignal, periodicSamples } from "../../signal/periodic.js";
 import { waveformFromBits } from "../../signal/waveform.js";
 import { InputError } from "../../support/errors.js";
+import { IDEAL_PIN } from "../faults.js";
+import { predict, type Target } from "../predict.js";
 import { oversampling, type PinMethod, type Table, type TableRequest } from "./method.js";
 
 const MOST_BITS = 1 << 21;
 const QUICK_CUTS = 1 << 18;
+/** With the pin's faults this far above a table's own noise, a better seam would gain under 0.15 dB. */
+const DROWNED_DB = 15;
 
 /** The target at the middle of each tick, lifted by as much as holding a bit for a tick takes away. */
 export function modulatorInput(signal: PeriodicSignal, lengthTicks: number): Float64Array {
@@ -52,6 +56,10 @@ export function closedBits(
   }).bits;
 }
 
+function isLimitedByPin({ waveform }: Table, { target, faults }: TableRequest): boolean {
+  return predict(waveform, target, faults).noiseDb > predict(waveform, target, IDEAL_PIN).noiseDb + DROWNED_DB;
+}
+
 /** A method that runs the modulator from --ntf, or else its own for this ratio and peak. */
 function shaper(
   name: string,
@@ -59,16 +67,25 @@ function shaper(
   summary: string,
   preset: (request: PresetRequest) => Modulator | Promise<Modulator>,
 ): PinMethod {
+  // The winner of a comparison is asked again, thoroughly, for the same target on the same clock.
+  const tried = new WeakMap<Target, { modulator: Modulator; table: Table }>();
   return {
     name,
     aliases,
     summary,
     family: "one-bit",
     async design(request: TableRequest): Promise<Table> {
-      const input = modulatorInput(request.target.signal, request.lengthTicks);
+      const { target, lengthTicks, thorough, peak } = request;
+      const earlier = thorough ? tried.get(target) : undefined;
+      if (earlier && isLimitedByPin(earlier.table, request)) return earlier.table;
+      const input = modulatorInput(target.signal, lengthTicks);
       const modulator =
-        request.modulator ?? (await preset({ osr: oversampling(request), peak: Math.min(1, request.peak) }));
-      return oneBitTable(closedBits(modulator, input, request), request);
+        request.modulator ??
+        earlier?.modulator ??
+        (await preset({ osr: oversampling(request), peak: Math.min(1, peak) }));
+      const table = oneBitTable(closedBits(modulator, input, request), request);
+      if (!thorough) tried.set(target, { modulator, table });
+      return table;
     },
   };
 }

@@ -4,7 +4,7 @@ import type { Modulator } from "../../modulator/modulator.js";
 import { InputError, requireInteger, requireRange } from "../../support/errors.js";
 import { type LimiterBound, limiterBound } from "./limiter.js";
 import { type CoderShape, coderNtf, MOST_CODER_ORDER } from "./loop.js";
-import { type CoderNoise, coderMerit, coderQuantizerGain, predictCoderNoise } from "./noise-model.js";
+import { type CoderNoise, coderMerit, coderQuantizerGain, idleGainReaches, predictCoderNoise } from "./noise-model.js";
 
 export interface LimiterCoderOptions {
   readonly osr: number;
@@ -49,8 +49,10 @@ export function bestMeritPole(order: number, zero: number = 1): number {
 export function recipePole(order: number, { zero = 1, margin = 0 }: { zero?: number; margin?: number } = {}): number {
   if (order <= 2) return Math.min(0, zero - 0.5);
   const fits = (pole: number): boolean =>
-    3 / (coderQuantizerGain({ order, pole, zero }) ?? 0) <=
-    (1 - margin) * (limiterBound({ order, pole, zero })?.limiter ?? Number.MAX_VALUE);
+    idleGainReaches(
+      { order, pole, zero },
+      3 / (1 - margin) / (limiterBound({ order, pole, zero })?.limiter ?? Number.MAX_VALUE),
+    );
   const least = findBoundary(fits, zero - 0.01 / order, -0.9, TOLERANCE);
   const merit = (pole: number): number => coderMerit({ order, pole }, coderQuantizerGain({ order, pole, zero }) ?? 0);
   // Where the merit is already falling, its best pole lies lower and need not be searched for.

@@ -35,11 +35,14 @@ function noisePower(shape: CoderShape, gain: number): number {
 }
 
 /** Only gains that leave the linearised loop stable count: outside them the power's integral has false roots. */
-function quietestGain(shape: CoderShape): { gain: number; power: number; highestGain: number } {
+function stableGains(shape: CoderShape): [number, number] {
   const { order, pole, zero } = checkedShape(shape);
-  const lowestGain = 1 - (limiterBound(shape)?.criticalGain ?? 1);
-  const highestGain = 1 + 1 / (((1 + zero) / (1 + pole)) ** order - 1);
-  const tolerance = (order <= 2 ? 1e-2 : 1e-4) * (highestGain - lowestGain);
+  return [1 - (limiterBound(shape)?.criticalGain ?? 1), 1 + 1 / (((1 + zero) / (1 + pole)) ** order - 1)];
+}
+
+function quietestGain(shape: CoderShape): { gain: number; power: number; highestGain: number } {
+  const [lowestGain, highestGain] = stableGains(shape);
+  const tolerance = (shape.order <= 2 ? 1e-2 : 1e-4) * (highestGain - lowestGain);
   const { x, value } = findMinimum((gain) => noisePower(shape, gain), lowestGain, highestGain, tolerance);
   return { gain: x, power: value, highestGain };
 }
@@ -50,6 +53,18 @@ export function coderQuantizerGain(shape: CoderShape, signalPower: number = 0): 
   const { gain, power, highestGain } = quietestGain(shape);
   if (power > 1 - signalPower) return null;
   return findBoundary((tried) => noisePower(shape, tried) <= 1 - signalPower, gain, highestGain, 1e-8);
+}
+
+/** Whether the idle coder's gain is at least `least`. The power has one dip, so its value there nearly always tells. */
+export function idleGainReaches(shape: CoderShape, least: number): boolean {
+  const [lowestGain, highestGain] = stableGains(shape);
+  if (least >= highestGain) return false;
+  if (least > lowestGain) {
+    const power = noisePower(shape, least);
+    if (power <= 1) return true;
+    if (noisePower(shape, least + 1e-6 * (highestGain - least)) > power) return false;
+  }
+  return (coderQuantizerGain(shape) ?? 0) >= least;
 }
 
 export const coderMerit = ({ order, pole }: CoderShape, gain: number): number => (gain * (1 - pole) ** order) ** 2;
