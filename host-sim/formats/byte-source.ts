@@ -6,7 +6,7 @@ import type { Progress } from "../support/progress.js";
 import { formatQuantity } from "../support/quantity.js";
 import { utf16Encoding } from "../support/text.js";
 
-export const CAPTURE_LIMIT_BYTES = 2e9;
+const CAPTURE_LIMIT_BYTES = 2e9;
 /** Samples or edges, over all channels. */
 export const CAPTURE_LIMIT_VALUES = 2e8;
 const CHUNK_BYTES = 1 << 20;

@@ -4,7 +4,7 @@ import { InputError } from "../support/errors.js";
 import { formatQuantity } from "../support/quantity.js";
 import { type ByteSource, excerpt } from "./byte-source.js";
 
-export const UNPACKED_LIMIT_BYTES = 2e9;
+const UNPACKED_LIMIT_BYTES = 2e9;
 const END_RECORD = Buffer.from("PK\x05\x06", "latin1");
 const [END_BYTES, ENTRY_BYTES, LOCAL_BYTES, LONGEST_COMMENT] = [22, 46, 30, 65535];
 const ENTRY_SIGNATURE = 0x02014b50;

@@ -32,7 +32,7 @@ test("both forms meet an error target at any ratio", () => {
     (toHz, share, errorDb, form) => {
       const hz = share * Math.min(1, toHz);
       const output = resample(tone(hz, 1, 4000), { fromHz: 1, toHz, errorDb, form });
-      // The linear kernel's droop, which the target leaves out, is up to 4.5 dB above it.
+      // The linear kernel's droop, which the target leaves out, is up to 5 dB above it.
       expect(signalToErrorDb(middle(tone(hz, toHz, output.length)), middle(output))).toBeGreaterThan(-errorDb - 5);
     },
   );

@@ -201,6 +201,7 @@ const LOGIC: [string, string | Uint8Array][] = [
     "Saleae Logic 1",
     `Time[s], Channel 0\n${LEVELS.map(([us, level]) => `${(us / 1e6).toFixed(15)}, ${level}`).join("\n")}`,
   ],
+  ["the time last", `index,pin,Time (us)\n${LEVELS.map(([us, level], n) => `${n},${level},${us}`).join("\n")}`],
   ["sigrok", session("samplerate=1 MHz")],
 ];
 
@@ -265,7 +266,7 @@ test("files past the limits are refused before they are read", () => {
 
 const SEEDS: [string, string | Uint8Array][] = [
   ...[0, 2, 6, 10, 14].map((i): [string, string | Uint8Array] => [TABLES[i][0], TABLES[i][1]]),
-  ...LOGIC,
+  ...LOGIC.filter(([name]) => name !== "the time last"),
   ["WAV", encodeWav({ rateHz: 8000, channels: [volts] })],
   [
     "DSF",

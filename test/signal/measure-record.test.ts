@@ -69,6 +69,7 @@ test("a record that cannot be judged gives null and the reason", () => {
     reason: expect.stringMatching(/too short/),
   });
   expect(judge((n) => wave(5, n, 2000), 12).reason).toMatch(/too short/);
+  expect(() => judge((n) => (n === 5 ? NaN : n))).toThrow(/NaN at index 5/);
   expect(judge(() => 1).reason).toMatch(/flat/);
   expect(judge(() => random.normal()).reason).toMatch(/No tone/);
 });

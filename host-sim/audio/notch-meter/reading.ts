@@ -87,7 +87,7 @@ function startingRadians(samples: Float64Array): number {
 }
 
 export function measureWithNotch(
-  input: Float64Array,
+  input: ArrayLike<number>,
   inputRateHz: number,
   { bandHz = inputRateHz / 2, width }: NotchOptions = {},
 ): NotchReading {
@@ -99,7 +99,8 @@ export function measureWithNotch(
   });
   const leastS = (2 * LEAST_READ) / Math.min(bandHz, inputRateHz / 2);
   if (input.length / inputRateHz < leastS) return tooShort(4 * leastS);
-  const { samples, rateHz } = bandLimited(input, inputRateHz, bandHz);
+  const record = input instanceof Float64Array ? input : Float64Array.from(input);
+  const { samples, rateHz } = bandLimited(record, inputRateHz, bandHz);
   const [level, amplitude] = [mean(samples), Math.sqrt(2 * acPower(samples))];
   const unlocked = {
     reason: "The notch found no tone to lock on. It needs one steady tone that stands above the rest.",

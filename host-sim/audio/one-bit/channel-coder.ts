@@ -9,7 +9,7 @@ import { clamp } from "../../math/special.js";
 import type { Modulator } from "../../modulator/modulator.js";
 import { ModulatorStream, type RecoveryHook } from "../../modulator/simulate.js";
 
-export const STRETCH = 512;
+const STRETCH = 512;
 /** How far past a stretch the loop must stay sound for the stretch to stand. */
 export const LOOK_AHEAD = 256;
 const TRIES = 32;

@@ -6,7 +6,7 @@ import { readHeading, statedRateHz, timeUnitS } from "./headings.js";
 import { findLayout } from "./layout.js";
 import { forEachRow } from "./read-table.js";
 
-/** Streams a table of levels: under a first column of times or sample numbers, or else one row a sample. */
+/** Streams a table of levels: beside a column of times or sample numbers, or else one row a sample. */
 export function streamTableLevels(
   source: ByteSource,
   open: LogicOpener,
@@ -16,15 +16,21 @@ export function streamTableLevels(
   const layout = findLayout(source);
   const headings = layout.labels.map(readHeading);
   const rateHz = givenRateHz ?? statedRateHz(layout.notes);
-  const [{ role, name }] = headings;
+  const clock = Math.max(
+    0,
+    headings.findIndex(({ role }) => role === "time"),
+  );
+  const { role, name } = headings[clock];
   const isTimed = role === "time" || (name === "" && headings.length > 1 && rateHz === null);
   if (!isTimed && rateHz === null)
     throw new InputError(`${source.name} has no time base. Give the sample rate with --rate.`);
-  const unitS = isTimed ? timeUnitS(headings[0], `${source.name}, line ${layout.firstLine},`) : 1 / (rateHz ?? 1);
-  const skipped = isTimed || role === "index" ? 1 : 0;
-  const places = layout.places.slice(skipped);
+  const unitS = isTimed ? timeUnitS(headings[clock], `${source.name}, line ${layout.firstLine},`) : 1 / (rateHz ?? 1);
+  const hasClock = isTimed || role === "index";
+  const isSignal = (_: unknown, i: number): boolean =>
+    !(hasClock && i === clock) && !(i === 0 && headings[0].role === "index");
+  const places = layout.places.filter(isSignal);
   const sink = open({
-    channels: headings.slice(skipped).map((heading, i) => heading.name || `${i + 1}`),
+    channels: headings.filter(isSignal).map((heading, i) => heading.name || `${i + 1}`),
     comments: layout.notes.map((cells) => cells.join(layout.delimiter)),
     sampleRateHz: isTimed ? null : rateHz,
     warnings: [],
@@ -32,7 +38,7 @@ export function streamTableLevels(
   const levels = new Float64Array(places.length).fill(NaN);
   let [startS, endS, row] = [NaN, -Infinity, 0];
   const take = (cells: Float64Array, line: number): void => {
-    const timeS = unitS * (skipped ? cells[layout.places[0]] : row);
+    const timeS = unitS * (hasClock ? cells[layout.places[clock]] : row);
     const refuse = (fault: string): never => {
       throw new InputError(
         `${source.name}, line ${line}: ${fault}. Export the logic channels, with one column of times.`,
@@ -49,5 +55,5 @@ export function streamTableLevels(
     }
   };
   const warnings = forEachRow(source, layout, take, progress);
-  return { startS, endS: skipped ? endS : endS + unitS, warnings };
+  return { startS, endS: hasClock ? endS : endS + unitS, warnings };
 }

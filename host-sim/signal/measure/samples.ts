@@ -1,7 +1,7 @@
 /** The figures of a sampled record whose tones may lie anywhere between bins. */
 import { fft } from "../../math/fft.js";
 import { dot, mean, sum } from "../../math/vector.js";
-import { requirePositive } from "../../support/errors.js";
+import { requireFinite, requirePositive } from "../../support/errors.js";
 import type { Progress } from "../../support/progress.js";
 import { formatQuantity } from "../../support/quantity.js";
 import { lobeBins, windowWeights } from "../windows.js";
@@ -119,6 +119,8 @@ export function measureRecord(
   progress?: Progress,
 ): RecordMeasurement {
   requirePositive("The sample rate", rateHz);
+  if (options.bandHz !== undefined && options.bandHz !== Infinity) requirePositive("The band", options.bandHz);
+  requireFinite("The record", samples);
   const record = samples instanceof Float64Array ? samples : Float64Array.from(samples);
   const bandHz = Math.min(options.bandHz ?? Infinity, rateHz / 2);
   const widthHz = bandHz - (options.fromHz ?? 0);
