@@ -3,8 +3,7 @@
 import type { ComplexArray } from "../math/complex.js";
 import { tabulate } from "../math/vector.js";
 import { stepCoefficients } from "../signal/measure/edge-spectrum.js";
-import { InputError } from "../support/errors.js";
-import { requireChoice } from "./choice.js";
+import { InputError, requireChoice } from "../support/errors.js";
 
 /** A "leading" pulse n is high from n - d to n. A "centred" one is high from n - d/2 to n + d/2. */
 export type PulseAlignment = "centred" | "leading";

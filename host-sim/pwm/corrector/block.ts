@@ -1,8 +1,7 @@
 /** The block form: iterate on a window of samples, and keep its middle (Chierchie and Paolini 2013, algorithm 1). */
 
 import { joined, tabulate } from "../../math/vector.js";
-import { InputError, requireFinite, requireInteger } from "../../support/errors.js";
-import { requireChoice } from "../choice.js";
+import { InputError, requireChoice, requireFinite, requireInteger } from "../../support/errors.js";
 import { powerTap, pulseResponse } from "./model.js";
 import { type CorrectorOptions, correctorSettings, countClamped, iterateWidths } from "./newton.js";
 import { restingWidth, type WidthCorrector } from "./stream.js";

@@ -2,8 +2,7 @@
 
 import { sinc, sineIntegral } from "../../math/special.js";
 import { sum, tabulate } from "../../math/vector.js";
-import { InputError, requireInteger, requireRange } from "../../support/errors.js";
-import { requireChoice } from "../choice.js";
+import { InputError, requireChoice, requireInteger, requireRange } from "../../support/errors.js";
 import { requireBlockShape } from "./block.js";
 import { pulseResponse } from "./model.js";
 

@@ -3,8 +3,7 @@
 import { polyMultiply } from "../../math/polynomial.js";
 import { clamp, sinc } from "../../math/special.js";
 import { joined, sum, tabulate } from "../../math/vector.js";
-import { InputError, requireFinite, requireInteger } from "../../support/errors.js";
-import { requireChoice } from "../choice.js";
+import { InputError, requireChoice, requireFinite, requireInteger } from "../../support/errors.js";
 import { type ModelPower, powerTap } from "./model.js";
 import { type CorrectorOptions, correctorSettings, countClamped, narrowestWidth } from "./newton.js";
 import { restingWidth, type WidthCorrector } from "./stream.js";

@@ -4,8 +4,7 @@ import { type Matrix, matrixOf, matVec, solve } from "../../math/matrix.js";
 import { clamp, sinc } from "../../math/special.js";
 import { maxAbs, tabulate } from "../../math/vector.js";
 import { signalToErrorDb } from "../../signal/measure/figures.js";
-import { InputError, requireFinite, requireInteger } from "../../support/errors.js";
-import { requireChoice } from "../choice.js";
+import { InputError, requireChoice, requireFinite, requireInteger } from "../../support/errors.js";
 import { demodulateWidths, pulseSlope } from "./model.js";
 
 const JACOBIANS = ["full", "series", "tridiagonal", "diagonal", "free"] as const;

@@ -1,8 +1,7 @@
 /** Whole-tick edges for a short loop, chosen on its exact in-band lines. */
 
 import { type PeriodicSignal, periodicDifference, periodicPower } from "../../signal/periodic.js";
-import { InputError, requireInteger } from "../../support/errors.js";
-import { requireChoice } from "../choice.js";
+import { InputError, requireChoice, requireInteger } from "../../support/errors.js";
 import { pulseCoefficients } from "../pulses.js";
 import { beamSearch } from "./beam.js";
 import { costToGo } from "./cost-to-go.js";
