@@ -10,6 +10,24 @@ function shortNumber(value) {
   return Number((value / divisor).toPrecision(6)) + prefix;
 }
 
+// The densest round values that fit: 1, 2 and 5 in each decade, or only some decades; even steps when zoomed far in.
+function logTicks(least, most, width) {
+  if (!(least > 0 && most > least && most < Infinity)) return [];
+  const room = Math.max(4, width / 90);
+  const decades = Math.log10(most / least);
+  const ticks = [];
+  if (decades < 0.7) {
+    const step = 10 ** Math.floor(Math.log10((most - least) / 2));
+    const stride = step * Math.ceil((most - least) / step / room);
+    for (let i = Math.ceil(least / stride); i * stride <= most; i++) ticks.push(i * stride);
+    return ticks;
+  }
+  for (let power = Math.floor(Math.log10(least)); 10 ** power <= most; power += Math.ceil(decades / room)) {
+    for (const digit of 3 * decades <= room || decades < 2 ? [1, 2, 5] : [1]) ticks.push(digit * 10 ** power);
+  }
+  return ticks.filter((tick) => tick >= least && tick <= most);
+}
+
 function drawMarks(chart, series, colour) {
   const { ctx, bbox } = chart;
   const radius = 4 * devicePixelRatio;
@@ -64,10 +82,8 @@ function drawFigure(figure) {
   const axis = ({ label, log }, extra) => ({
     label,
     grid: { stroke: "#e6e9ef", width: 1 },
-    values: (_, ticks) =>
-      ticks.map((tick) =>
-        log && tick && ticks.length > 12 && !/^1e/.test(tick.toExponential(0)) ? "" : shortNumber(tick),
-      ),
+    values: (_, ticks) => ticks.map(shortNumber),
+    ...(log && { splits: (_, __, least, most) => logTicks(least, most, size().width), filter: (_, ticks) => ticks }),
     ...extra,
   });
   const options = {
@@ -76,10 +92,8 @@ function drawFigure(figure) {
       x: {
         time: false,
         distr: spec.x.log ? 3 : 1,
-        range: (_, least, most) => {
-          if (spec.x.log && least > 0) return uPlot.rangeLog(least, most, 10, false);
-          return least < most ? [least, most] : [least - 1, most + 1];
-        },
+        range: (_, least, most) =>
+          least < most ? [least, most] : spec.x.log ? [least / 2, most * 2] : [least - 1, most + 1],
       },
       y: { distr: spec.y.log ? 3 : 1, ...(yRange && { range: yRange }) },
     },

@@ -21,11 +21,6 @@ export interface ByteSource {
   read(position: number, length: number): Buffer;
 }
 
-export function sourceOfBytes(name: string, bytes: Uint8Array): ByteSource {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  return { name, size: bytes.length, read: (position, length) => buffer.subarray(position, position + length) };
-}
-
 /** Opens a file for the time that `use` takes. */
 export function withSource<T>(path: string, use: (source: ByteSource) => T): T {
   const stats = withFileErrors("read", path, () => fs.statSync(path));

@@ -32,7 +32,7 @@ export function polyValue(p: Polynomial, z: C.Complex): C.Complex {
   return { re, im };
 }
 
-export function polyDerivative(p: Polynomial): number[] {
+function polyDerivative(p: Polynomial): number[] {
   return p.slice(0, -1).map((value, i) => value * (p.length - 1 - i));
 }
 

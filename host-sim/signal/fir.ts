@@ -11,7 +11,7 @@ export interface LowpassSpec {
 }
 
 /** Kaiser's estimates of the half length, in samples, and of the window parameter that meet the specification. */
-export function kaiserSize({ pass, stop, attenuationDb }: LowpassSpec): { halfLength: number; beta: number } {
+function kaiserSize({ pass, stop, attenuationDb }: LowpassSpec): { halfLength: number; beta: number } {
   if (!(stop > pass && pass >= 0))
     throw new InputError(`A filter's stop edge (${stop}) must lie above its pass edge (${pass}).`);
   const db = Math.max(attenuationDb, 50);

@@ -53,7 +53,7 @@ export function filterGain(filter: OutputFilter, hz: number): number {
   return abs(valueAt(filterTransfer(filter), complex(0, 2 * Math.PI * hz)));
 }
 
-export function filterCornerHz(filter: OutputFilter): number {
+function filterCornerHz(filter: OutputFilter): number {
   const seconds = filter.kind === "rc" ? filter.ohms * filter.farads : Math.sqrt(filter.henries * filter.farads);
   return 1 / (2 * Math.PI * seconds);
 }

@@ -6,13 +6,18 @@ import { strToU8, zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { analyzeCapture } from "../../host-sim/capture/analyze.js";
 import { channelSamples } from "../../host-sim/capture/capture.js";
-import { sourceOfBytes } from "../../host-sim/formats/byte-source.js";
 import { parseCapture, readCapture, streamLogic } from "../../host-sim/formats/capture-file.js";
 import { encodeDsf } from "../../host-sim/formats/dsf.js";
 import { encodeWav } from "../../host-sim/formats/wav.js";
 import { InputError } from "../../host-sim/support/errors.js";
 import { lacks } from "../support/browser.js";
 import { scratchFolder } from "../support/cli.js";
+
+const sourceOfBytes = (name, bytes) => ({
+  name,
+  size: bytes.length,
+  read: (position, length) => bytes.subarray(position, position + length),
+});
 
 const folder = scratchFolder();
 const parse = (content: string | Uint8Array, rateHz?: number) =>

@@ -1,6 +1,5 @@
 /** The plots of a designed noise shaper. */
 
-import { type Complex, polar } from "../../math/complex.js";
 import { amplitudeDb } from "../../math/special.js";
 import { gainAt } from "../../math/transfer-function.js";
 import { linspace, logspace } from "../../math/vector.js";
@@ -9,6 +8,7 @@ import { bandEdges, type Ntf, ntfSystem } from "../../modulator/modulator.js";
 import { code, facts, figures, type Html, paragraph, section, warnings } from "../../report/html.js";
 import { page } from "../../report/page.js";
 import { type Axis, plot, type Series, spectrumSeries } from "../../report/plot.js";
+import { poleZeroPlot } from "../../report/pole-zero-plot.js";
 import { brief, formatDb } from "../../support/quantity.js";
 import type { NtfDesign } from "./design-ntf.js";
 import { trialSpectrum } from "./trial.js";
@@ -55,24 +55,7 @@ function shapePlot(ntf: Ntf): Html {
       series,
     });
   }
-  const points = (label: string, roots: readonly Complex[], style: Series["style"]): Series => ({
-    label,
-    x: roots.map(({ re }) => re),
-    y: roots.map(({ im }) => im),
-    style,
-  });
-  const circle = linspace(0, 2 * Math.PI, 361).map((angle) => polar(1, angle));
-  return plot({
-    title: "Zeros and poles",
-    plane: true,
-    x: { label: "Real part" },
-    y: { label: "Imaginary part" },
-    series: [
-      points("Unit circle", circle, "dashed"),
-      points("Zeros", ntf.zeros, "points"),
-      points("Poles", ntf.poles, "crosses"),
-    ],
-  });
+  return poleZeroPlot(ntf.zeros, ntf.poles);
 }
 
 function simulationPlots(design: NtfDesign): Html[] {

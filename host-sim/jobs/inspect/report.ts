@@ -1,5 +1,6 @@
 /** The report of an inspection. */
 
+import { type Complex, complex } from "../../math/complex.js";
 import { amplitudeDb } from "../../math/special.js";
 import { gainAt } from "../../math/transfer-function.js";
 import { linspace, logspace, tabulate } from "../../math/vector.js";
@@ -17,6 +18,7 @@ import {
 } from "../../report/html.js";
 import { page } from "../../report/page.js";
 import { plot, type Series } from "../../report/plot.js";
+import { poleZeroPlot } from "../../report/pole-zero-plot.js";
 import { certificateValue } from "../../stability/bound/hard-input.js";
 import type { ErrorCertificate } from "../../stability/bound/lower-bound.js";
 import { costOf } from "../../stability/bound/problem.js";
@@ -49,25 +51,12 @@ function findingsSection(
 }
 
 function shapingPlots({ ntf, centre, osr }: Modulator, { zeros, poles }: Inspection): Html[] {
-  const angles = linspace(0, 2 * Math.PI, 361);
-  const marks = (label: string, roots: Inspection["zeros"], style: Series["style"]): Series => ({
-    label,
-    x: roots.map(([re]) => re),
-    y: roots.map(([, im]) => im),
-    style,
-  });
+  const roots = (pairs: Inspection["zeros"]): Complex[] => pairs.map(([re, im]) => complex(re, im));
   const frequencies = centre === 0 ? logspace(0.01 / osr, 0.5, 2000) : linspace(0, 0.5, 4001);
   const system = ntfSystem(ntf);
   const gains = frequencies.map((frequency) => Math.max(-300, amplitudeDb(gainAt(system, 2 * Math.PI * frequency))));
-  const circle: Series = { label: "unit circle", x: angles.map(Math.cos), y: angles.map(Math.sin), style: "dashed" };
   return [
-    plot({
-      title: "Poles and zeros",
-      x: { label: "real" },
-      y: { label: "imaginary" },
-      plane: true,
-      series: [circle, marks("zeros", zeros, "points"), marks("poles", poles, "crosses")],
-    }),
+    poleZeroPlot(roots(zeros), roots(poles)),
     plot({
       title: "Gain",
       x: { label: "cycles a sample", log: centre === 0 },

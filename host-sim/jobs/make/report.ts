@@ -78,8 +78,8 @@ function spectrumPlot({ waveform, faults, bandHz, method }: Design, ordinary: Wa
   });
   return plot({
     title: "Predicted spectrum",
-    x: { label: "Frequency, Hz", log: true, range: [10 ** Math.floor(Math.log10(0.8 / periodS(waveform))), toHz] },
-    y: { label: "dB against a full-swing sine", range: [-180, 10] },
+    x: { label: "Frequency, Hz", log: true, range: [0.8 / periodS(waveform), toHz] },
+    y: { label: "dB of full swing", range: [-180, 10] },
     series: [
       lines(method, waveform),
       ...(ordinary ? [lines("ordinary PWM", ordinary)] : []),
@@ -92,7 +92,7 @@ function runningSpectrumPlot({ bandHz, method }: Design, spectrum: Spectrum): Ht
   return plot({
     title: "Predicted spectrum of a long stretch, through a window",
     x: { label: "Frequency, Hz", log: true },
-    y: { label: "dB against a full-swing sine", range: [-180, 10] },
+    y: { label: "dB of full swing", range: [-180, 10] },
     series: [
       spectrumSeries(method, spectrum, -180),
       { label: "band edge", style: "dashed", x: [bandHz, bandHz * (1 + 1e-6)], y: [-180, 10] },
