@@ -9,9 +9,9 @@ export function findProgram(...names: string[]) {
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find((path) => existsSync(path));
 }
 
-/** Whether a test that needs `program` must be skipped. In CI a missing program fails the test instead. */
+/** Whether a test that needs `program` must be skipped. Under .ci/run a missing program fails the test instead. */
 export function lacks(program: string, path = findProgram(program)) {
-  if (path || process.env.CI) return false;
+  if (path || process.env.PINWAVE_REQUIRE_TOOLS) return false;
   console.warn(`Skipping the tests that need ${program}: it is not on PATH.`);
   return true;
 }

@@ -101,10 +101,12 @@ export async function runContest(job: Job, limits: TableLimits, modulator?: Modu
     shortlist(all, method, oneBitRateHz).map((layout) => ({ method, layout })),
   );
   const isFinal = trials.length === 1 || trials.every(({ layout }) => isLong(layout));
-  for (const { method, layout } of trials) await enter(method, layout, isFinal);
-  // A level too high for PWM leaves only the crudest one-bit streams, which nobody should get unasked.
-  const tooLoud = refusals[0] instanceof OverloadError && !entries.some(({ method }) => method.family === "pwm");
-  if (entries.length === 0 || tooLoud) throw refusals[0];
+  for (const { method, layout } of trials) {
+    // A level too high for PWM leaves only the crudest one-bit streams, which nobody should get unasked.
+    if (method.family === "one-bit" && entries.length === 0 && refusals[0] instanceof OverloadError) break;
+    await enter(method, layout, isFinal);
+  }
+  if (entries.length === 0) throw refusals[0];
   if (isFinal) return entries;
 
   const oneBit = entries.find(({ method }) => method === deltaSigma);
