@@ -14,6 +14,7 @@ import { matrixSchema } from "../../formats/converter-files.js";
 import { gridRate } from "../../formats/table/time-base.js";
 import { InputError } from "../../support/errors.js";
 import { validated } from "../../support/json-file.js";
+import { formatHz } from "../../support/quantity.js";
 import { type ConverterOptions, type DecodeContext, type Decoding, defaultRateHz, refuseOptions } from "./converter.js";
 import type { TimeEncoderKind } from "./time-encoder.js";
 
@@ -30,6 +31,8 @@ export const CIRCUIT_OPTIONS = ["bias", "timeConstantS", "threshold", "leakPerS"
 export const WINDOW_OPTIONS = ["harmonics", "margin", "postFilter"] as const;
 export const PROJECTION_OPTIONS = ["iterations", "jitterS"] as const;
 const EDGES_LOOKED_AT = 4000;
+/** The post-filter's work grows with the square of this. */
+const MOST_SAMPLES_A_BAND_PERIOD = 1000;
 const MENTIONED_MISMATCH = 0.001;
 /** Twice the paper's margin gains up to 60 dB near the band's edge. The Toeplitz form has no precision to spare for it. */
 const DIRECT_MARGIN = 10;
@@ -91,6 +94,11 @@ export function decodeTimes(kind: TimeEncoderKind, context: DecodeContext, optio
   }
   refuseOptions(options, decoder === "pocs" ? WINDOW_OPTIONS : PROJECTION_OPTIONS, `to the ${decoder} decoder`);
   const common = { bandHz, rateHz: context.rateHz ?? defaultRateHz(bandHz), onWarning: warn };
+  if (common.rateHz > MOST_SAMPLES_A_BAND_PERIOD * bandHz) {
+    throw new InputError(
+      `A band of ${formatHz(bandHz)} decodes at ${formatHz(MOST_SAMPLES_A_BAND_PERIOD * bandHz)} at most. Lower --rate, and raise it afterwards with \`pinwave convert\`.`,
+    );
+  }
   const encoders = wires.map((wire) => kind.samples(logic.edges(wire), circuit, common));
   const {
     harmonics,
