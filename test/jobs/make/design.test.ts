@@ -1,18 +1,18 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { compileProject } from "../../host-sim/firmware/devicescript.js";
-import { withBoardModules } from "../../host-sim/firmware/project.js";
-import { spiProgram } from "../../host-sim/firmware/spi-program.js";
-import { waveformVcd } from "../../host-sim/formats/vcd-writer.js";
-import { encodeWav } from "../../host-sim/formats/wav.js";
-import { loadSignal } from "../../host-sim/jobs/load-signal.js";
-import { designWaveform } from "../../host-sim/jobs/make/make.js";
-import { listBoards, pinName } from "../../host-sim/pin/board.js";
-import { spiClocks } from "../../host-sim/pin/spi.js";
-import { waveformBits, waveformFromBits } from "../../host-sim/signal/waveform.js";
-import { scratchFolder } from "../support/cli.js";
-import { judgeVcd } from "../support/judge.js";
+import { compileProject } from "../../../host-sim/firmware/devicescript.js";
+import { withBoardModules } from "../../../host-sim/firmware/project.js";
+import { spiProgram } from "../../../host-sim/firmware/spi-program.js";
+import { waveformVcd } from "../../../host-sim/formats/vcd-writer.js";
+import { encodeWav } from "../../../host-sim/formats/wav.js";
+import { loadSignal } from "../../../host-sim/jobs/load-signal.js";
+import { designWaveform } from "../../../host-sim/jobs/make/make.js";
+import { listBoards, pinName } from "../../../host-sim/pin/board.js";
+import { spiClocks } from "../../../host-sim/pin/spi.js";
+import { waveformBits, waveformFromBits } from "../../../host-sim/signal/waveform.js";
+import { scratchFolder } from "../../support/cli.js";
+import { judgeVcd } from "../../support/judge.js";
 
 const folder = scratchFolder();
 

@@ -1,19 +1,24 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { compileProject } from "../../host-sim/firmware/devicescript.js";
-import { type LiveSettings, liveProgram, type PwmSettings, pwmProgram } from "../../host-sim/firmware/live-programs.js";
-import { withBoardModules } from "../../host-sim/firmware/project.js";
-import type { Design, MakeOptions } from "../../host-sim/jobs/make/design.js";
-import { readDesign } from "../../host-sim/jobs/make/design-file.js";
-import { designWaveform } from "../../host-sim/jobs/make/make.js";
-import { simulateDuties } from "../../host-sim/jobs/make/players/live/pwm-player.js";
-import { findBoard, listBoards } from "../../host-sim/pin/board.js";
-import { stepsAWrite } from "../../host-sim/pin/vm-load.js";
-import { packBits, waveformBits } from "../../host-sim/signal/waveform.js";
-import { lacksBrowser, viewReport } from "../support/browser.js";
-import { pinwave, scratchFolder } from "../support/cli.js";
-import { boardSources, runInVm } from "../support/vm.js";
+import { compileProject } from "../../../host-sim/firmware/devicescript.js";
+import {
+  type LiveSettings,
+  liveProgram,
+  type PwmSettings,
+  pwmProgram,
+} from "../../../host-sim/firmware/live-programs.js";
+import { withBoardModules } from "../../../host-sim/firmware/project.js";
+import type { Design, MakeOptions } from "../../../host-sim/jobs/make/design.js";
+import { readDesign } from "../../../host-sim/jobs/make/design-file.js";
+import { designWaveform } from "../../../host-sim/jobs/make/make.js";
+import { simulateDuties } from "../../../host-sim/jobs/make/players/live/pwm-player.js";
+import { findBoard, listBoards } from "../../../host-sim/pin/board.js";
+import { stepsAWrite } from "../../../host-sim/pin/vm-load.js";
+import { packBits, waveformBits } from "../../../host-sim/signal/waveform.js";
+import { lacksBrowser, viewReport } from "../../support/browser.js";
+import { pinwave, scratchFolder } from "../../support/cli.js";
+import { boardSources, runInVm } from "../../support/vm.js";
 import { classicFile, heaterFile } from "./support.js";
 
 const folder = scratchFolder();

@@ -5,7 +5,7 @@ import { z } from "zod";
 import { MARK, writeOutputFile } from "../../host-sim/support/files.js";
 import { writeFolder } from "../../host-sim/support/folder.js";
 import { jsonFileText, readJsonFile } from "../../host-sim/support/json-file.js";
-import { scratchFolder } from "../support/cli.js";
+import { scratchFolder } from "./cli.js";
 
 const root = scratchFolder();
 const text = (...parts) => readFileSync(join(root, ...parts), "utf8");

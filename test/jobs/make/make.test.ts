@@ -1,20 +1,20 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { compileProject } from "../../host-sim/firmware/devicescript.js";
-import { withBoardModules } from "../../host-sim/firmware/project.js";
-import { spiProgram } from "../../host-sim/firmware/spi-program.js";
-import { encodeWav } from "../../host-sim/formats/wav.js";
-import { describeDesign } from "../../host-sim/jobs/make/describe.js";
-import { designFileText, readDesign } from "../../host-sim/jobs/make/design-file.js";
-import { designWaveform } from "../../host-sim/jobs/make/make.js";
-import { findBoard } from "../../host-sim/pin/board.js";
-import { rp2040SpiRate, spiClocks } from "../../host-sim/pin/spi.js";
-import { packBits, waveformBits } from "../../host-sim/signal/waveform.js";
-import { lacksBrowser, viewReport } from "../support/browser.js";
-import { pinwave, scratchFolder } from "../support/cli.js";
-import { judgeVcd, readPinVcd, vcdBits } from "../support/judge.js";
-import { runInVm } from "../support/vm.js";
+import { compileProject } from "../../../host-sim/firmware/devicescript.js";
+import { withBoardModules } from "../../../host-sim/firmware/project.js";
+import { spiProgram } from "../../../host-sim/firmware/spi-program.js";
+import { encodeWav } from "../../../host-sim/formats/wav.js";
+import { describeDesign } from "../../../host-sim/jobs/make/describe.js";
+import { designFileText, readDesign } from "../../../host-sim/jobs/make/design-file.js";
+import { designWaveform } from "../../../host-sim/jobs/make/make.js";
+import { findBoard } from "../../../host-sim/pin/board.js";
+import { rp2040SpiRate, spiClocks } from "../../../host-sim/pin/spi.js";
+import { packBits, waveformBits } from "../../../host-sim/signal/waveform.js";
+import { lacksBrowser, viewReport } from "../../support/browser.js";
+import { pinwave, scratchFolder } from "../../support/cli.js";
+import { judgeVcd, readPinVcd, vcdBits } from "../../support/judge.js";
+import { runInVm } from "../../support/vm.js";
 
 const cwd = scratchFolder();
 

@@ -1,11 +1,11 @@
 import { join } from "node:path";
-import { designQuantizer } from "../../host-sim/control/linear/design.js";
-import { sampledPlant } from "../../host-sim/control/linear/plant.js";
-import { writeModulatorFile } from "../../host-sim/formats/modulator-file.js";
-import { quantizerFileContent } from "../../host-sim/formats/quantizer-file.js";
-import { designClassic } from "../../host-sim/modulator/synthesis.js";
-import { writeOutputFile } from "../../host-sim/support/files.js";
-import { jsonFileText } from "../../host-sim/support/json-file.js";
+import { designQuantizer } from "../../../host-sim/control/linear/design.js";
+import { sampledPlant } from "../../../host-sim/control/linear/plant.js";
+import { writeModulatorFile } from "../../../host-sim/formats/modulator-file.js";
+import { quantizerFileContent } from "../../../host-sim/formats/quantizer-file.js";
+import { designClassic } from "../../../host-sim/modulator/synthesis.js";
+import { writeOutputFile } from "../../../host-sim/support/files.js";
+import { jsonFileText } from "../../../host-sim/support/json-file.js";
 
 export async function heaterFile(folder: string, rateHz = 2, levelCount = 2) {
   const plant = sampledPlant({ numerator: [80], denominator: [600, 70, 1] }, rateHz);
