@@ -21,8 +21,8 @@ import { startIntegerModulator } from "../../../src/integer-design.js";
 import { LevelSource } from "../../../src/level-source.js";
 import { LiveBits } from "../../../src/live-bits.js";
 import { Oscillator } from "../../../src/oscillator.js";
+import { between, plants } from "../../control/plants.js";
 import { scratchFolder } from "../../support/cli.js";
-import { between, plants } from "../control/plants.js";
 import { classicFile, heaterFile } from "./support.js";
 
 const folder = scratchFolder();
