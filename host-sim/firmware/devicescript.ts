@@ -7,8 +7,6 @@ import { join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { type FileTree, writeTree } from "../support/folder.js";
 
-export type { FileTree };
-
 export const ENTRY = "src/main.ts";
 /** Where the compiler leaves the bytecode. */
 const BYTECODE = ".devicescript/bin/bytecode.devs";

@@ -97,3 +97,11 @@ export function filterSamples(system: TransferFunction | ZerosPoles, input: Arra
 export function impulseResponse(system: TransferFunction | ZerosPoles, length: number): Float64Array {
   return filterSamples(system, new Float64Array(length).fill(1, 0, 1));
 }
+
+type HasPoles = TransferFunction | Pick<ZerosPoles, "poles">;
+
+export const polesOf = (system: HasPoles): readonly C.Complex[] =>
+  "poles" in system ? system.poles : polyRoots(system.denominator);
+
+/** A discrete system is stable if this is below 1. */
+export const poleRadius = (system: HasPoles): number => Math.max(0, ...polesOf(system).map(C.abs));

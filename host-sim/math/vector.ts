@@ -59,3 +59,9 @@ export function joined(...lists: ArrayLike<number>[]): Float64Array {
   }
   return all;
 }
+
+/** Adds factor * b to `a` in place, and returns it. */
+export function addScaled(a: Float64Array, factor: number, b: ArrayLike<number>): Float64Array {
+  if (factor !== 0) for (let i = 0; i < a.length; i++) a[i] += factor * b[i];
+  return a;
+}

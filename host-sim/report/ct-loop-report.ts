@@ -1,4 +1,5 @@
 /** A continuous-time loop's analysis, as a summary and as a page. */
+
 import { type CtLoopAnalysis, GAIN_ERROR_SCAN, linearSnrDb, withGainError } from "../control/ct-loop/analysis.js";
 import {
   type CtLoop,
@@ -7,11 +8,10 @@ import {
   ctLoopSignalGains,
   equivalentLoop,
   MOST_DELAY,
-  poleRadius,
 } from "../control/ct-loop/model.js";
 import * as C from "../math/complex.js";
 import { amplitudeDb } from "../math/special.js";
-import { gainAt } from "../math/transfer-function.js";
+import { gainAt, poleRadius } from "../math/transfer-function.js";
 import { linspace, logspace } from "../math/vector.js";
 import { brief, formatDb, formatQuantity } from "../support/quantity.js";
 import type { Line } from "./fact-lines.js";

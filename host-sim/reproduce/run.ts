@@ -1,7 +1,7 @@
-import { InputError } from "../support/errors.js";
+import { findNamed } from "../support/errors.js";
 import type { Progress } from "../support/progress.js";
 import { type Check, passes } from "./case.js";
-import { PUBLISHED_METHODS, type PublishedMethod } from "./methods.js";
+import { PUBLISHED_METHODS } from "./methods.js";
 
 export interface Reproduced extends Omit<Check, "bound" | "disagreement"> {
   readonly method: string;
@@ -18,17 +18,12 @@ export interface ReproduceOptions {
   readonly progress?: Progress;
 }
 
-function methodNamed(name: string): PublishedMethod {
-  const method = PUBLISHED_METHODS.find((candidate) => candidate.name === name);
-  if (method) return method;
-  throw new InputError(
-    `There is no method "${name}". Choose from ${PUBLISHED_METHODS.map((known) => known.name).join(", ")}.`,
-  );
-}
-
 /** Recomputes the figures that the methods' papers publish. */
 export async function reproduce({ methods = [], all = false, progress }: ReproduceOptions = {}): Promise<Reproduced[]> {
-  const chosen = methods.length > 0 ? [...new Set(methods)].map(methodNamed) : PUBLISHED_METHODS;
+  const chosen =
+    methods.length > 0
+      ? [...new Set(methods)].map((name) => findNamed("method", name, PUBLISHED_METHODS))
+      : PUBLISHED_METHODS;
   const rows: Reproduced[] = [];
   for (const [done, { name, load }] of chosen.entries()) {
     const cases = (await load()).cases.filter(({ slow }) => all || !slow);

@@ -1,8 +1,9 @@
 /** The filter or load behind a modulator, through which the shaped error is judged. */
-import { abs, type Complex, complex, exp, scale } from "../math/complex.js";
+
+import { abs, complex, exp, scale } from "../math/complex.js";
 import { polyRoots } from "../math/polynomial.js";
 import { toStateSpace, toTransferFunction, zeroOrderHold } from "../math/state-space.js";
-import { factor, fromTaps, type TransferFunction, type ZerosPoles } from "../math/transfer-function.js";
+import { factor, fromTaps, poleRadius, type TransferFunction, type ZerosPoles } from "../math/transfer-function.js";
 import { maxAbs } from "../math/vector.js";
 import { bandEdges, type Modulator } from "../modulator/modulator.js";
 import { butterworthBandpass, butterworthLowpass } from "../signal/butterworth.js";
@@ -25,11 +26,6 @@ export const ERROR_FILTER_FORMS =
 const HIGHEST_ORDER = 256;
 /** In samples. The impulse response of a slower filter is too long to add up. */
 const LONGEST_TIME_CONSTANT = 250_000;
-
-export const filterPoles = (filter: ErrorFilter): readonly Complex[] =>
-  "poles" in filter ? filter.poles : polyRoots(filter.denominator);
-
-export const poleRadius = (filter: ErrorFilter): number => Math.max(0, ...filterPoles(filter).map(abs));
 
 export function requireErrorFilter(filter: ErrorFilter): void {
   const factored = "poles" in filter;

@@ -1,9 +1,9 @@
 /** The size of a shaped error behind a filter: its rms, its spectral peak and its worst sample. */
-import { filterSamples, gainAt, impulseResponse } from "../math/transfer-function.js";
+import { filterSamples, gainAt, impulseResponse, poleRadius, polesOf } from "../math/transfer-function.js";
 import { sumAbs } from "../math/vector.js";
 import { type Ntf, ntfOrder, ntfSystem } from "../modulator/modulator.js";
 import { gainSummits, panelEdges, responseLength, rmsGain } from "../modulator/response-norms.js";
-import { type ErrorFilter, filterPoles, poleRadius, requireErrorFilter } from "./error-filter.js";
+import { type ErrorFilter, requireErrorFilter } from "./error-filter.js";
 
 /** Norms of the filter times the NTF. */
 export interface ErrorNorms {
@@ -18,8 +18,8 @@ export interface ErrorNorms {
 export function errorNorms(filter: ErrorFilter, ntf: Ntf): ErrorNorms {
   requireErrorFilter(filter);
   const shaper = ntfSystem(ntf);
-  const poles = [...filterPoles(filter), ...("poles" in ntf ? ntf.poles : [])];
-  const degree = filterPoles(filter).length + ntfOrder(ntf);
+  const poles = [...polesOf(filter), ...("poles" in ntf ? ntf.poles : [])];
+  const degree = polesOf(filter).length + ntfOrder(ntf);
   const edges = panelEdges(poles, degree);
   const gain = (radians: number): number => gainAt(filter, radians) * gainAt(shaper, radians);
   const radius = Math.max(poleRadius(filter), "poles" in ntf ? poleRadius(shaper) : 0);

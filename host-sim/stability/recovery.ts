@@ -1,8 +1,9 @@
 /** Overload recovery for any modulator (Ho, Ling and Reiss 2006): a plan of plain data, and the hook that runs it. */
+
 import { type Matrix, matVec, transpose } from "../math/matrix.js";
 import { clamp } from "../math/special.js";
 import type { StateSpace } from "../math/state-space.js";
-import { dot, linspace, maxAbs } from "../math/vector.js";
+import { addScaled, dot, linspace, maxAbs } from "../math/vector.js";
 import { type Modulator, nearestLevel, ntfOrder } from "../modulator/modulator.js";
 import { ModulatorStream, type RecoveryHook, RUNAWAY, simulateModulator } from "../modulator/simulate.js";
 import { fadedTone, LEAD_IN, largestStableInput, scaledToLevels } from "../modulator/sweep.js";
@@ -140,10 +141,6 @@ export function planRecovery(modulator: Modulator, options: RecoveryOptions = {}
   return { law: "fuzzy", box, levels, trained: rowTable(width, windows), periodic: rowTable(width, inside), ...map };
 }
 
-function addScaled(state: Float64Array, direction: readonly number[], amount: number): void {
-  if (amount !== 0) for (let i = 0; i < state.length; i++) state[i] += amount * direction[i];
-}
-
 /** The `recovery` option of a simulation. Make one for each stream: the fuzzy law remembers where it has been. */
 export function recoveryHook(plan: RecoveryPlan): RecoveryHook {
   const { box } = plan;
@@ -158,7 +155,7 @@ export function recoveryHook(plan: RecoveryPlan): RecoveryHook {
   }
   if (plan.law === "clip") {
     const reset = (state: Float64Array, quantizerInput: number): boolean => {
-      addScaled(state, plan.perInput, clamp(quantizerInput, -box, box) - quantizerInput);
+      addScaled(state, clamp(quantizerInput, -box, box) - quantizerInput, plan.perInput);
       return Math.abs(quantizerInput) > box;
     };
     return { threshold: box, reset };
@@ -173,8 +170,8 @@ export function recoveryHook(plan: RecoveryPlan): RecoveryHook {
     before.set(window);
     if (!law(window)) return false;
     for (let j = 0; j < width; j++) {
-      addScaled(state, perInput[j], window[j] - before[j]);
-      if (j < width - 1) addScaled(state, perOutput[j], outputFor(window[j]) - outputFor(before[j]));
+      addScaled(state, window[j] - before[j], perInput[j]);
+      if (j < width - 1) addScaled(state, outputFor(window[j]) - outputFor(before[j]), perOutput[j]);
     }
     return true;
   };

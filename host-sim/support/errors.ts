@@ -34,3 +34,14 @@ export function requireFinite(name: string, values: ArrayLike<number>): void {
 export function requireChoice<Name extends string>(kind: string, name: Name, names: readonly Name[]): void {
   if (!names.includes(name)) throw new InputError(`There is no ${kind} "${name}". Choose from ${names.join(", ")}.`);
 }
+
+/** The entry of a table that has this name. */
+export function findNamed<Entry extends { readonly name: string }>(
+  kind: string,
+  name: string,
+  table: readonly Entry[],
+): Entry {
+  const names = table.map((entry) => entry.name);
+  requireChoice(kind, name, names);
+  return table[names.indexOf(name)];
+}

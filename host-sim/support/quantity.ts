@@ -55,6 +55,9 @@ export function formatDb(value: number | null): string {
 /** A frequency with its prefix and unit. */
 export const formatHz = (value: number, digits?: number): string => formatQuantity(value, "Hz", digits);
 
+/** A time with its prefix and unit. */
+export const formatSeconds = (value: number, digits?: number): string => formatQuantity(value, "s", digits);
+
 /** A plain number to at most `digits` significant digits, or a dash where there is none. */
 export function brief(value: number | null, digits: number = 4): string {
   return value === null || Number.isNaN(value) ? "–" : String(Number(value.toPrecision(digits)));

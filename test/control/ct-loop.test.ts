@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { analyseCtLoop, withGainError } from "../../host-sim/control/ct-loop/analysis.js";
-import { type CtLoop, ctLoopNtf, ctLoopSignalGains, poleRadius } from "../../host-sim/control/ct-loop/model.js";
+import { type CtLoop, ctLoopNtf, ctLoopSignalGains } from "../../host-sim/control/ct-loop/model.js";
 import { butterworthNtf, referenceCtLoop } from "../../host-sim/control/ct-loop/reference.js";
 import { designRobustCtLoop } from "../../host-sim/control/ct-loop/robust.js";
 import { abs } from "../../host-sim/math/complex.js";
-import { gainAt, impulseResponse } from "../../host-sim/math/transfer-function.js";
+import { gainAt, impulseResponse, poleRadius } from "../../host-sim/math/transfer-function.js";
 import { between } from "./plants.js";
 
 const CONVERTER = { osr: 16, levelCount: 16 };

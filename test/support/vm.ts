@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { type FileTree, inScratchProject, runDeviceScript } from "../../host-sim/firmware/devicescript.js";
+import { inScratchProject, runDeviceScript } from "../../host-sim/firmware/devicescript.js";
+import type { FileTree } from "../../host-sim/support/folder.js";
 import { packagePath } from "../../host-sim/support/package-root.js";
 
 /** The project's src/ and devs/, as they stand. */

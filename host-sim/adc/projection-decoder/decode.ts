@@ -1,10 +1,11 @@
 /** Least-squares decoding of integral samples by projections: a whole record, or a stream in overlapping blocks. */
+
 import { dot } from "../../math/vector.js";
 import { InputError, requireInteger, requirePositive } from "../../support/errors.js";
-import { formatHz } from "../../support/quantity.js";
+import { formatHz, formatSeconds } from "../../support/quantity.js";
 import { clipBlocks, type DecodedBlock, type WarningListener } from "../streams.js";
 import type { IntegralSample } from "../time-encoding/circuit.js";
-import { formatSeconds, requireSample } from "../time-encoding/integral-samples.js";
+import { requireSample } from "../time-encoding/integral-samples.js";
 import { MisfitWatch } from "../time-encoding/misfit.js";
 import { Stitcher } from "../time-encoding/stitcher.js";
 import { bandRule } from "./gram.js";

@@ -1,6 +1,7 @@
 /** The POCS iteration c <- c + x - G c (Thao, Rzepka and Miśkiewicz, eq. 23), its acceleration, and when to stop. */
+import { addScaled } from "../../math/vector.js";
 import { requireInteger, requireRange } from "../../support/errors.js";
-import { addScaled, innerProduct, type Sampling } from "./sampling.js";
+import { innerProduct, type Sampling } from "./sampling.js";
 
 export interface ProjectionIterationOptions {
   /** Exactly this many steps, with no stopping rule. */

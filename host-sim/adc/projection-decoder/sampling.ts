@@ -1,7 +1,8 @@
 /** The sampling operator of a set of intervals, on signals held as their spectrum at quadrature nodes. */
+
 import { type Matrix, transpose } from "../../math/matrix.js";
 import type { QuadratureRule } from "../../math/quadrature.js";
-import { dot, tabulate } from "../../math/vector.js";
+import { addScaled, dot, tabulate } from "../../math/vector.js";
 import { InputError, requireFinite, requirePositive, requireRange } from "../../support/errors.js";
 import { type IntegralSample, leakyLength } from "../time-encoding/circuit.js";
 import { bandRule, kernelSpectrum } from "./gram.js";
@@ -19,12 +20,6 @@ export interface Mixer {
   readonly basis: Matrix;
   /** Row j of R⁻¹: source j from the signals along the basis. */
   readonly toSources: Matrix;
-}
-
-/** Adds factor * b to `a` in place, and returns it. */
-export function addScaled(a: Float64Array, factor: number, b: Float64Array): Float64Array {
-  for (let i = 0; i < a.length; i++) a[i] += factor * b[i];
-  return a;
 }
 
 /** The decoder's inner loop. The general `dot` sees many kinds of list, which makes it several times slower. */

@@ -1,7 +1,8 @@
 /** From event times to integrals of the signal, refusing times that the stated circuit cannot have made. */
+
 import { median } from "../../math/vector.js";
 import { InputError, requirePositive } from "../../support/errors.js";
-import { formatQuantity } from "../../support/quantity.js";
+import { formatSeconds } from "../../support/quantity.js";
 import type { WarningListener } from "../streams.js";
 import {
   type IntegralSample,
@@ -10,8 +11,6 @@ import {
   type TimeEncoderCircuit,
   type TriggerEdge,
 } from "./circuit.js";
-
-export const formatSeconds = (timeS: number, digits: number = 4): string => formatQuantity(timeS, "s", digits);
 
 const GROUP_EDGES = 11;
 const EDGES_A_CHECK = 40 * GROUP_EDGES;

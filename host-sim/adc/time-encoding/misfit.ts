@@ -1,6 +1,5 @@
-import { formatHz } from "../../support/quantity.js";
+import { formatHz, formatSeconds } from "../../support/quantity.js";
 import type { WarningListener } from "../streams.js";
-import { formatSeconds } from "./integral-samples.js";
 
 /** A fit absorbs much of what lies above its band, so even this small a share of misfit is a real error. */
 const LARGEST_SHARE = 0.02;

@@ -1,11 +1,12 @@
 /** The real-time decoder: a local fit a window, stitched and filtered (Lazar, Simonyi and Tóth 2005, sections 2.3 and 2.4). */
+
 import { gaussLegendre, integrate } from "../../math/quadrature.js";
 import { InputError, requireInteger, requirePositive, requireRange } from "../../support/errors.js";
-import { formatHz } from "../../support/quantity.js";
+import { formatHz, formatSeconds } from "../../support/quantity.js";
 import { filterStream, postFilterTaps, requireRateForBand } from "../post-filter.js";
 import type { DecodedBlock, WarningListener } from "../streams.js";
 import type { IntegralSample } from "../time-encoding/circuit.js";
-import { formatSeconds, requireSample } from "../time-encoding/integral-samples.js";
+import { requireSample } from "../time-encoding/integral-samples.js";
 import { MisfitWatch } from "../time-encoding/misfit.js";
 import { Stitcher } from "../time-encoding/stitcher.js";
 import { DEFAULT_CUTOFF, fitWindowDirect, localFitValue } from "./local-fit.js";

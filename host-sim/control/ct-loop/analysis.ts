@@ -1,14 +1,15 @@
 /** How far a continuous-time loop is from instability, and what SNR it promises. */
+
 import * as C from "../../math/complex.js";
 import { findBoundary } from "../../math/scalar-search.js";
 import { amplitudeDb, powerDb } from "../../math/special.js";
-import { expand, type TransferFunction } from "../../math/transfer-function.js";
+import { expand, poleRadius, type TransferFunction } from "../../math/transfer-function.js";
 import { linspace, logspace } from "../../math/vector.js";
 import { ntfNoiseGain, ntfPeakGain } from "../../modulator/figures.js";
 import { evenLevels, MOST_LEVELS, type Modulator, type PoleZeroNtf } from "../../modulator/modulator.js";
 import { sweepSnr } from "../../modulator/sweep.js";
 import { requireInteger, requirePositive, requireRange } from "../../support/errors.js";
-import { type CtLoop, chainValue, ctLoopNtf, equivalentLoop, MOST_DELAY, poleRadius, requireCtLoop } from "./model.js";
+import { type CtLoop, chainValue, ctLoopNtf, equivalentLoop, MOST_DELAY, requireCtLoop } from "./model.js";
 
 export interface CtConverter {
   readonly osr: number;

@@ -85,8 +85,6 @@ export function ctLoopNtf(loop: CtLoop): PoleZeroNtf {
   };
 }
 
-export const poleRadius = ({ poles }: PoleZeroNtf): number => Math.max(...poles.map(C.abs));
-
 /** A lower triangular system's value at `z`, by forward substitution. */
 export function chainValue({ a, b, c }: StateSpace, z: C.Complex): C.Complex {
   const states: C.Complex[] = [];

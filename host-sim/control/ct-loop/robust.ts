@@ -1,14 +1,15 @@
 /** The gains that meet an SNR with the Nyquist curve furthest from -1 (De Vuyst and others 2010, section IV). */
+
 import { differentialEvolution } from "../../math/differential-evolution.js";
 import { nelderMead } from "../../math/nelder-mead.js";
 import { clamp } from "../../math/special.js";
-import { gainAt } from "../../math/transfer-function.js";
+import { gainAt, poleRadius } from "../../math/transfer-function.js";
 import { linspace } from "../../math/vector.js";
 import { ntfPeakGain } from "../../modulator/figures.js";
 import { InputError, requireInteger, requireRange } from "../../support/errors.js";
 import type { Progress } from "../../support/progress.js";
 import { type CtConverter, linearSnrDb, requireConverter } from "./analysis.js";
-import { type CtLoop, ctLoopNtf, MOST_CT_ORDER, poleRadius, requireImperfections } from "./model.js";
+import { type CtLoop, ctLoopNtf, MOST_CT_ORDER, requireImperfections } from "./model.js";
 import { type CtStructure, fittedLoop } from "./reference.js";
 
 export interface RobustCtOptions extends CtStructure, Omit<CtConverter, "rateHz"> {

@@ -1,7 +1,8 @@
 /** A filter, a step and a guaranteed peak error for a linear plant, by one of four methods. */
+
 import type { StateSpace } from "../../math/state-space.js";
 import { sumAbs } from "../../math/vector.js";
-import { InputError, requireInteger } from "../../support/errors.js";
+import { InputError, requireChoice, requireInteger } from "../../support/errors.js";
 import type { Progress } from "../../support/progress.js";
 import { alternatingFilters, MOST_ALTERNATING_ORDER } from "./alternating.js";
 import { bestFirTaps } from "./best-fir.js";
@@ -83,7 +84,6 @@ const METHODS: Record<
 
 export async function designQuantizer(options: QuantizerOptions): Promise<QuantizerDesign> {
   const { method = "lp" } = options;
-  if (!QUANTIZER_METHODS.includes(method))
-    throw new InputError(`There is no method "${method}". Choose from ${QUANTIZER_METHODS.join(", ")}.`);
+  requireChoice("method", method, QUANTIZER_METHODS);
   return { method, ...(await METHODS[method](quantizerProblem(options), options)) };
 }

@@ -1,8 +1,9 @@
 /** A closed loop with a coarse actuator, run beside the same loop with a continuous one. */
+
 import { LinearQuantizer } from "../../../src/linear-quantizer.js";
 import { matVec } from "../../math/matrix.js";
 import { maxAbs } from "../../math/vector.js";
-import { InputError, requireInteger } from "../../support/errors.js";
+import { InputError, requireChoice, requireInteger } from "../../support/errors.js";
 import type { Progress } from "../../support/progress.js";
 import type { LoopSample } from "./limits.js";
 import {
@@ -97,8 +98,7 @@ const RUNNERS: Record<QuantizerForm, (scenario: LoopScenario, guess: number[]) =
 
 export function simulateQuantizedLoop(scenario: LoopScenario, form: QuantizerForm, progress?: Progress): LoopRun {
   const { actuator, initialState, guess = initialState, samples = 500, output, feedthrough } = scenario;
-  if (!QUANTIZER_FORMS.includes(form))
-    throw new InputError(`There is no form "${form}". Choose from ${QUANTIZER_FORMS.join(", ")}.`);
+  requireChoice("form", form, QUANTIZER_FORMS);
   const references = requireLoop(scenario, initialState);
   requireNumbers("guess", guess, initialState.length);
   requireInteger("The number of samples", samples, 2, MOST_SAMPLES);

@@ -1,9 +1,11 @@
 /** Merges a DeviceScript program with the board's runtime into one image. */
+
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { InputError } from "../../support/errors.js";
 import { readInputFile, withFileErrors } from "../../support/files.js";
-import { ENTRY, type FileTree, inScratchProject, runDeviceScript, type ToolResult } from "../devicescript.js";
+import type { FileTree } from "../../support/folder.js";
+import { ENTRY, inScratchProject, runDeviceScript, type ToolResult } from "../devicescript.js";
 
 /** The file that the DeviceScript CLI looks for in its cache. An ESP32 image's name ends in its place in flash. */
 export const RUNTIME_FILES: Readonly<Record<string, string>> = {

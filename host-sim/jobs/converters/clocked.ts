@@ -1,12 +1,12 @@
 /** What the clocked converters share: bits to edges and back, and the change to the output's rate. */
+
 import { requireRateForBand } from "../../adc/post-filter.js";
 import { clipBlocks, type DecodedBlock } from "../../adc/streams.js";
-import { formatSeconds } from "../../adc/time-encoding/integral-samples.js";
 import { type RateStream, rateConverter, steadyClock } from "../../audio/rate-converter.js";
 import { designRateConverter, FLAT_SHARE } from "../../audio/rate-design.js";
 import type { VcdChange } from "../../formats/vcd-writer.js";
 import { InputError } from "../../support/errors.js";
-import { formatQuantity } from "../../support/quantity.js";
+import { formatQuantity, formatSeconds } from "../../support/quantity.js";
 import type { RecordedLogic } from "./recorded-logic.js";
 
 /** One list of bits for each wire, all of one length. */

@@ -1,10 +1,10 @@
 /** A time encoder's edges back to a signal: which circuit made them, and which decoder suits it. */
+
 import { z } from "zod";
 import { decodeStreamByProjection } from "../../adc/projection-decoder/decode.js";
 import type { WarningListener } from "../../adc/streams.js";
 import type { TimeEncoderCircuit } from "../../adc/time-encoding/circuit.js";
 import {
-  formatSeconds,
   type IdleIntervalEstimate,
   mergeEncoderSamples,
   REFUSED_MISMATCH,
@@ -14,7 +14,7 @@ import { matrixSchema } from "../../formats/converter-files.js";
 import { gridRate } from "../../formats/table/time-base.js";
 import { InputError } from "../../support/errors.js";
 import { validated } from "../../support/json-file.js";
-import { formatHz } from "../../support/quantity.js";
+import { formatHz, formatSeconds } from "../../support/quantity.js";
 import { type ConverterOptions, type DecodeContext, type Decoding, defaultRateHz, refuseOptions } from "./converter.js";
 import type { TimeEncoderKind } from "./time-encoder.js";
 

@@ -1,4 +1,5 @@
 /** A signal through a converter model, into a file of edges. */
+
 import { extname } from "node:path";
 import type { TimeEncoderCircuit } from "../../adc/time-encoding/circuit.js";
 import { textPieces } from "../../formats/export/runs.js";
@@ -8,7 +9,7 @@ import { type ConverterFigures, converterLines } from "../../report/decode-repor
 import { type Line, lineIf } from "../../report/fact-lines.js";
 import { InputError } from "../../support/errors.js";
 import { MARK, writeOutputFile } from "../../support/files.js";
-import { formatHz, formatQuantity } from "../../support/quantity.js";
+import { formatHz, formatQuantity, formatSeconds } from "../../support/quantity.js";
 import { allowOnly, type ConverterOptions, NO_FIGURES } from "./converter.js";
 import { headerComment } from "./header.js";
 import { requireSeparateOutputs } from "./outputs.js";
@@ -119,18 +120,17 @@ export function encodeToFile(signal: string, path: string, options: EncodeFileOp
 
 export function encodeLines(summary: EncodeSummary): Line[] {
   const { bias, timeConstantS, threshold, leakPerS } = summary.settings as Partial<TimeEncoderCircuit>;
-  const seconds = (value: number): string => formatQuantity(value, "s");
   const leak = leakPerS ? `, leak ${formatQuantity(leakPerS, "/s")}` : "";
-  const runIn = summary.leadS > 0 ? `, after a run-in of ${seconds(summary.leadS)}` : "";
+  const runIn = summary.leadS > 0 ? `, after a run-in of ${formatSeconds(summary.leadS)}` : "";
   return [
     ["Converter", summary.method],
     ...lineIf(
       "Circuit",
       timeConstantS,
-      (rc) => `time constant ${seconds(rc)}, threshold ${threshold}, bias ${bias}${leak}`,
+      (rc) => `time constant ${formatSeconds(rc)}, threshold ${threshold}, bias ${bias}${leak}`,
     ),
     ["Band", formatHz(summary.bandHz)],
-    ["Signal", seconds(summary.durationS) + runIn],
+    ["Signal", formatSeconds(summary.durationS) + runIn],
     ...converterLines(summary),
   ];
 }

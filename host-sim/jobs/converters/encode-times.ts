@@ -1,4 +1,5 @@
 /** A time encoder's model: the choice of a circuit, several channels, and the clock's rounding. */
+
 import { mixerOf } from "../../adc/projection-decoder/sampling.js";
 import { inputFunction, type WarningListener } from "../../adc/streams.js";
 import {
@@ -7,11 +8,12 @@ import {
   type TimeEncoderCircuit,
   type TriggerEdge,
 } from "../../adc/time-encoding/circuit.js";
-import { formatSeconds, mergeInTime } from "../../adc/time-encoding/integral-samples.js";
+import { mergeInTime } from "../../adc/time-encoding/integral-samples.js";
 import type { VcdChange } from "../../formats/vcd-writer.js";
 import { findBoundary } from "../../math/scalar-search.js";
 import { dot } from "../../math/vector.js";
 import { InputError, requirePositive } from "../../support/errors.js";
+import { formatSeconds } from "../../support/quantity.js";
 import type { ConverterOptions, ConverterSource, Encoding } from "./converter.js";
 import type { TimeEncoderKind } from "./time-encoder.js";
 

@@ -1,4 +1,4 @@
-import { InputError } from "../../support/errors.js";
+import { findNamed, InputError } from "../../support/errors.js";
 import { readJson } from "../../support/json-file.js";
 import { asyncSigmaDelta } from "./async-sigma-delta.js";
 import { beta, negativeBeta } from "./beta.js";
@@ -20,9 +20,5 @@ function methodOfDesign(path: string): string {
 /** The converter of that name, or else that of the design file, or else the default. */
 export function chooseConverter(method: string | undefined, design: string | undefined): Converter {
   const wanted = method ?? (design === undefined ? CONVERTERS[0].name : methodOfDesign(design));
-  const converter = CONVERTERS.find(({ name }) => name === wanted);
-  if (converter) return converter;
-  throw new InputError(
-    `There is no converter "${wanted}". Choose from ${CONVERTERS.map(({ name }) => name).join(", ")}.`,
-  );
+  return findNamed("converter", wanted, CONVERTERS);
 }

@@ -1,11 +1,11 @@
 /** The band, the rate and the filter of a request, from whichever of them it gives. */
 
 import { findBoundary } from "../../math/scalar-search.js";
-import { gainAt } from "../../math/transfer-function.js";
+import { gainAt, polesOf } from "../../math/transfer-function.js";
 import { maxAbs } from "../../math/vector.js";
 import { requireBand } from "../../modulator/modulator.js";
 import { panelEdges, subdivided } from "../../modulator/response-norms.js";
-import { discreteErrorFilter, type ErrorFilter, filterPoles, requireErrorFilter } from "../../shaping/error-filter.js";
+import { discreteErrorFilter, type ErrorFilter, requireErrorFilter } from "../../shaping/error-filter.js";
 import { InputError, requirePositive } from "../../support/errors.js";
 import { brief, formatQuantity } from "../../support/quantity.js";
 import type { MethodContext } from "./method.js";
@@ -19,7 +19,7 @@ const HIGHEST_FILTER_OSR = 4096;
 
 /** Between the filter's outermost half-power points. One that passes DC is a low-pass, whatever its resonance. */
 function passBand(filter: ErrorFilter): { osr: number; centre: number } {
-  const poles = filterPoles(filter);
+  const poles = polesOf(filter);
   const grid = subdivided(panelEdges(poles, poles.length), 8);
   const gains = grid.map((radians) => gainAt(filter, radians));
   const isLowPass = gains[0] > 0.02 * maxAbs(gains);

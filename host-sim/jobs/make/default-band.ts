@@ -1,4 +1,5 @@
 import type { Job } from "./design.js";
+import { termsOf } from "./design.js";
 
 export const AUDIO_BAND_HZ = 20_000;
 
@@ -9,7 +10,7 @@ const NARROWEST_HZ = 400;
 /** The band of a named signal: --band, or else the audio band, a narrow one for slow signals, or twice the highest tone. */
 export function toneBandHz({ options, source }: Pick<Job, "options" | "source">): number {
   if (options.bandHz !== undefined) return options.bandHz;
-  const terms = source.kind === "terms" ? source.terms : [];
+  const terms = termsOf(source);
   const highestHz = Math.max(0, ...terms.map((term) => term.hz));
   const lowestHz = Math.min(...terms.map((term) => term.hz || Infinity));
   if (highestHz >= SLOW_BELOW_HZ) return highestHz > AUDIO_BAND_HZ ? 2 * highestHz : AUDIO_BAND_HZ;

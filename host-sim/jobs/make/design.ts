@@ -42,6 +42,9 @@ export interface MakeOptions extends RecordingOptions {
 /** The signal, read and checked. A recording's peak is already the asked level. */
 export type Source = { readonly kind: "terms"; readonly terms: readonly SignalTerm[] } | SampledSignal;
 
+/** The terms of a named signal; none for a recording. */
+export const termsOf = (source?: Source): readonly SignalTerm[] => (source?.kind === "terms" ? source.terms : []);
+
 /** A request with its names looked up. */
 export interface Job {
   readonly options: MakeOptions;

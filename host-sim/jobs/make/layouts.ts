@@ -10,11 +10,12 @@ import { type Clock, nearestClock } from "../../pin/spi.js";
 import { binAtOrBelow } from "../../signal/measure/spectrum.js";
 import { periodicFromSamples, periodicFromTones, periodicPeak } from "../../signal/periodic.js";
 import type { SampledSignal } from "../../signal/signal.js";
-import { type SignalTerm, signalFromTerms } from "../../signal/sources.js";
+import { signalFromTerms } from "../../signal/sources.js";
 import { InputError } from "../../support/errors.js";
 import { formatHz, formatQuantity } from "../../support/quantity.js";
 import { AUDIO_BAND_HZ } from "./default-band.js";
 import type { Job, Plan, Source } from "./design.js";
+import { termsOf } from "./design.js";
 
 /** What a player that loops a table can take. */
 export interface TableLimits extends LengthLimits {
@@ -63,8 +64,6 @@ function usableClocks({ options, board }: Job, { clocks, player }: TableLimits, 
     `A clock of ${rate(allowed[0].bitRateHz)} carries a band of ${most} at most, not ${formatHz(bandHz)}. Lower --band${asked === undefined ? " and the signal's frequency" : ", or raise --bit-rate"}.`,
   );
 }
-
-const termsOf = (source?: Source): readonly SignalTerm[] => (source?.kind === "terms" ? source.terms : []);
 
 function toneLayouts(job: Job, limits: TableLimits, bandHz: number): Layout[] {
   const { level } = job.options;

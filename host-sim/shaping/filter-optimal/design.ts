@@ -1,10 +1,11 @@
 /** FIR noise shaping that is optimal for a given output filter (Tariq and Ohno 2016). */
+
 import { findMinimum, findRoot } from "../../math/scalar-search.js";
-import { impulseResponse } from "../../math/transfer-function.js";
+import { impulseResponse, poleRadius } from "../../math/transfer-function.js";
 import { linspace } from "../../math/vector.js";
 import { bandEdges, requireBand } from "../../modulator/modulator.js";
 import { InputError, requireInteger, requirePositive } from "../../support/errors.js";
-import { type ErrorFilter, poleRadius, requireErrorFilter } from "../error-filter.js";
+import { type ErrorFilter, requireErrorFilter } from "../error-filter.js";
 import { type ErrorNorms, errorNorms } from "../error-norms.js";
 import { ellipsoidObjective, h2Objective, hinfObjective, l1Objective } from "./objectives.js";
 import { NTF_CONSTRAINTS, optimalTaps, type StabilityLimit } from "./solve.js";

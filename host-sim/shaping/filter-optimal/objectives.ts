@@ -1,11 +1,12 @@
 /** Each norm of the filter times an FIR NTF, in a form that needs no matrix inequality (Tariq and Ohno 2016). */
+
 import * as C from "../../math/complex.js";
 import type { Affine } from "../../math/cone-program.js";
 import { orthonormalise } from "../../math/gram-schmidt.js";
-import { gainAt, impulseResponse, valueAt } from "../../math/transfer-function.js";
+import { gainAt, impulseResponse, poleRadius, polesOf, valueAt } from "../../math/transfer-function.js";
 import { tabulate } from "../../math/vector.js";
 import { meanRule, panelEdges, responseLength } from "../../modulator/response-norms.js";
-import { type ErrorFilter, filterPoles, poleRadius } from "../error-filter.js";
+import type { ErrorFilter } from "../error-filter.js";
 
 /** Rows are functions of the taps, whose leading 1 is the constant of an `Affine`. */
 export type Objective =
@@ -26,7 +27,7 @@ function compressed(rows: readonly Float64Array[]): Float64Array[] {
 }
 
 function edgesFor(filter: ErrorFilter, order: number, radius: number = 1): number[] {
-  const poles = filterPoles(filter).map((pole) => C.scale(pole, 1 / radius));
+  const poles = polesOf(filter).map((pole) => C.scale(pole, 1 / radius));
   return panelEdges(poles, order + poles.length);
 }
 
@@ -69,7 +70,7 @@ const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 /** The l1 norm itself. A long tail is sampled ever more thinly, at uneven places so that no ringing aliases. */
 export function l1Objective(filter: ErrorFilter, order: number): Objective {
-  const length = responseLength(order + filterPoles(filter).length, poleRadius(filter) ** 1.5);
+  const length = responseLength(order + polesOf(filter).length, poleRadius(filter) ** 1.5);
   const response = impulseResponse(filter, length);
   const terms: Affine[][] = [];
   for (let from = 0, stride = 1; from < length; from += stride) {

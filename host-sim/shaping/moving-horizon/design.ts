@@ -2,15 +2,16 @@
  * The recursive noise shaper with the least error behind a filter, for a given feedback power (Ohno and Tariq 2017).
  * For the filter b/a the optimum is a/s, where s is the stable factor of |b|² + lambda |a|². No SDP is needed.
  */
+
 import * as C from "../../math/complex.js";
 import { polyAdd, polyMultiply, polyRoots } from "../../math/polynomial.js";
 import { findRoot } from "../../math/scalar-search.js";
-import { factor, gainAt, valueAt } from "../../math/transfer-function.js";
+import { factor, gainAt, polesOf, valueAt } from "../../math/transfer-function.js";
 import { dot, mean } from "../../math/vector.js";
 import { ntfSystem, type PoleZeroNtf } from "../../modulator/modulator.js";
 import { panelEdges, rmsGain } from "../../modulator/response-norms.js";
 import { InputError, requireInteger, requirePositive } from "../../support/errors.js";
-import { type ErrorFilter, filterPoles, requireErrorFilter } from "../error-filter.js";
+import { type ErrorFilter, requireErrorFilter } from "../error-filter.js";
 
 export interface RecursiveShaperOptions {
   readonly filter: ErrorFilter;
@@ -67,7 +68,7 @@ function squaredGainOfTaps(taps: readonly number[], shift: number): number[] {
 
 /** The NTF for each multiplier. */
 function tradeOff(filter: ErrorFilter): (multiplier: number) => PoleZeroNtf {
-  const zeros = filterPoles(filter).map(({ re, im }) => C.complex(re, Math.abs(im) < 1e-15 ? 0 : im));
+  const zeros = polesOf(filter).map(({ re, im }) => C.complex(re, Math.abs(im) < 1e-15 ? 0 : im));
   const sharp = zeros.filter((pole) => C.abs(pole) > 0.5);
   const shift = sharp.length > 0 ? mean(sharp.map((pole) => 2 * Math.sin(C.arg(pole) / 2) ** 2)) : 1;
   const bottom = squaredGain(zeros, shift);
@@ -111,7 +112,7 @@ function inverseOf(filter: ErrorFilter): PoleZeroNtf | null {
 
 export function designRecursiveShaper({ filter, feedbackNorm }: RecursiveShaperOptions): RecursiveShaper {
   requireErrorFilter(filter);
-  requireInteger("For a recursive shaper, the filter's order", filterPoles(filter).length, 1, HIGHEST_ORDER);
+  requireInteger("For a recursive shaper, the filter's order", polesOf(filter).length, 1, HIGHEST_ORDER);
   const result = (ntf: PoleZeroNtf, multiplier: number): RecursiveShaper => {
     const gain = (radians: number): number => gainAt(filter, radians) * gainAt(ntfSystem(ntf), radians);
     const errorPower = rmsGain(gain, panelEdges(ntf.poles, 2 * ntf.poles.length)) ** 2;
@@ -127,7 +128,7 @@ export function designRecursiveShaper({ filter, feedbackNorm }: RecursiveShaperO
 
   const ntfFor = tradeOff(filter);
   const excess = (log: number): number => Math.min(1, Math.log(feedbackNormOf(ntfFor(Math.exp(log))) / feedbackNorm));
-  const power = rmsGain((radians) => gainAt(filter, radians), panelEdges(filterPoles(filter), HIGHEST_ORDER)) ** 2;
+  const power = rmsGain((radians) => gainAt(filter, radians), panelEdges(polesOf(filter), HIGHEST_ORDER)) ** 2;
   // The norm falls as the multiplier rises. Walking down from a safe one stops short of where the roots lose their digits.
   let safe = Math.log(power / Math.min(1, feedbackNorm) ** 2) + 20;
   for (let steps = 0; steps < 100 && excess(safe - 4) < 0; steps++) safe -= 4;

@@ -1,9 +1,11 @@
 /** `loop`: a table that an RP2040's PIO and DMA play without gaps, with no VM. */
+
 import { LOOP_LIMITS, loopFirmware } from "../../../firmware/rp2040/loop-firmware.js";
 import { findPinMethod } from "../../../pin/methods/methods.js";
 import type { Clock } from "../../../pin/spi.js";
 import { clockHzOf } from "../clock.js";
 import type { Job, MakeOptions, Planned, Player } from "../design.js";
+import { termsOf } from "../design.js";
 import type { TableLimits } from "../layouts.js";
 import { planTable } from "../plan-table.js";
 
@@ -66,7 +68,9 @@ function limitsFor({ options, source }: Job): TableLimits {
       mostEdges: mostPwmEdges,
     };
   }
-  const tonesHz = source.kind === "terms" ? source.terms.map((term) => term.hz).filter((hz) => hz > 0) : [];
+  const tonesHz = termsOf(source)
+    .map((term) => term.hz)
+    .filter((hz) => hz > 0);
   const usualTicks = 32 * Math.max(1024, Math.round((USUAL_S * clockHz) / divider / 32));
   const mostTicks =
     tonesHz.length > 0 ? Math.max(usualTicks, (MOST_CYCLES * clockHz) / divider / Math.min(...tonesHz)) : 2 ** 48;

@@ -1,4 +1,4 @@
-import { InputError } from "../../../support/errors.js";
+import { findNamed } from "../../../support/errors.js";
 import type { Player } from "../design.js";
 import { livePlayer } from "./live/live-player.js";
 import { pwmPlayer } from "./live/pwm-player.js";
@@ -8,7 +8,5 @@ import { burstPlayer, streamPlayer } from "./spi-players.js";
 export const PLAYERS: readonly Player[] = [burstPlayer, streamPlayer, livePlayer, pwmPlayer, loopPlayer];
 
 export function findPlayer(name: string): Player {
-  const player = PLAYERS.find((known) => known.name === name);
-  if (player) return player;
-  throw new InputError(`There is no player "${name}". Choose from ${PLAYERS.map((known) => known.name).join(", ")}.`);
+  return findNamed("player", name, PLAYERS);
 }

@@ -1,4 +1,5 @@
 /** `pwm`: the PWM peripheral through a DeviceScript server, its duty stepped from a table or noise-shaped on the board. */
+
 import { startIntegerModulator } from "../../../../../src/integer-design.js";
 import { ShapedDuty } from "../../../../../src/shaped-duty.js";
 import { motorPartner, type PwmSettings, pwmProgram } from "../../../../firmware/live-programs.js";
@@ -20,10 +21,10 @@ import {
 } from "../../../../pin/pwm-server.js";
 import { vmLoad } from "../../../../pin/vm-load.js";
 import { enobFromSinad, ratioDb } from "../../../../signal/measure/figures.js";
-import type { SignalTerm } from "../../../../signal/sources.js";
 import { InputError } from "../../../../support/errors.js";
 import { formatQuantity } from "../../../../support/quantity.js";
 import type { Job, Plan, Planned, Player } from "../../design.js";
+import { termsOf } from "../../design.js";
 import { refuseOptions } from "../../flags.js";
 import { readLowPassModulator } from "../../ntf-file.js";
 import { dutyTable, MOST_DUTIES } from "./duty-table.js";
@@ -45,7 +46,6 @@ interface Steps extends Pick<Plan, "tonesHz" | "terms" | "notes" | "warnings"> {
 }
 
 const hertz = (value: number): string => formatQuantity(value, "Hz", 3);
-const termsOf = ({ source }: Job): readonly SignalTerm[] => (source.kind === "terms" ? source.terms : []);
 
 /** The first `count` duties that the program writes, from the very code that it runs. */
 export function simulateDuties({ duties }: Pick<PwmSettings, "duties">, count: number): Float64Array {
@@ -59,7 +59,8 @@ function chooseTiming(job: Job, { poll }: PwmServer): { intervalMs: number; band
   const { options, source } = job;
   const [unitMs, shortestMs] = poll ? [poll.everyMs, 2 * poll.everyMs] : [1, SHORTEST_MS];
   const wantedHz =
-    options.bandHz ?? (source.kind === "samples" ? source.rateHz / 2 : wantedBandHz(termsOf(job)) || CONSTANT_BAND_HZ);
+    options.bandHz ??
+    (source.kind === "samples" ? source.rateHz / 2 : wantedBandHz(termsOf(job.source)) || CONSTANT_BAND_HZ);
   const fittingMs = source.kind === "samples" ? (1000 * source.samples.length) / source.rateHz / MOST_DUTIES : 0;
   const usualMs = clamp(Math.max(1000 / (AMPLE_UPDATES * wantedHz), fittingMs + unitMs), shortestMs, LONGEST_MS);
   const askedMs = options.intervalS === undefined ? unitMs * Math.floor(usualMs / unitMs) : 1000 * options.intervalS;
@@ -70,7 +71,7 @@ function chooseTiming(job: Job, { poll }: PwmServer): { intervalMs: number; band
     );
   }
   const mostHz = 1000 / intervalMs / FEWEST_UPDATES;
-  const neededHz = options.bandHz ?? highestHz(termsOf(job));
+  const neededHz = options.bandHz ?? highestHz(termsOf(job.source));
   if (neededHz > mostHz) {
     throw new InputError(
       `With a new duty every ${intervalMs} ms the pwm player carries up to ${hertz(mostHz)}, not ${hertz(neededHz)}. Lower the frequency or --band, or use --player live or stream.`,
@@ -87,7 +88,7 @@ function shapedSteps(job: Job, server: PwmServer, intervalMs: number, bandHz: nu
   const { design, losses } = roundToIntegers(modulator);
   const halfStep = 2 ** design.scale.halfStepBits;
   const swing = server.steps * halfStep;
-  const { feed, tonesHz, terms } = planFeed(job, termsOf(job), {
+  const { feed, tonesHz, terms } = planFeed(job, termsOf(job.source), {
     modulator: design,
     input: { scale: swing, offset: 0, least: -swing, most: swing - 2 * halfStep, offAt: null },
     levelRange: [-1, 1],
@@ -121,7 +122,7 @@ function simulate(
 ): Pick<Planned, "prediction" | "spectrum"> & { runs: DutyRun[]; meanDuty: number; ramps: boolean } {
   const { duties, tonesHz, wanted } = steps;
   const rateHz = 1000 / intervalMs;
-  const count = Math.max(stretchLength(termsOf(job), rateHz, bandHz), 2 * (wanted?.length ?? 0));
+  const count = Math.max(stretchLength(termsOf(job.source), rateHz, bandHz), 2 * (wanted?.length ?? 0));
   const written = simulateDuties(steps, "table" in duties && duties.table.length === 1 ? 1 : count);
   const runs = serverRuns(server, { duties: written, intervalMs, lateS: job.board.spi.pauseS, seed: job.seed });
   const means = slotMeans(server, runs, server.tickRateHz / rateHz, count);
@@ -168,7 +169,9 @@ function plan(job: Job): Planned {
   const steps = (method === "table" ? tableSteps : shapedSteps)(job, server, intervalMs, bandHz);
   const { runs, meanDuty, ramps, prediction, spectrum } = simulate(job, server, intervalMs, bandHz, steps);
   const { duties, wanted } = steps;
-  const passS = wanted ? (wanted.length * intervalMs) / 1000 : 1 / lowestHz(termsOf(job)) || (32 * intervalMs) / 1000;
+  const passS = wanted
+    ? (wanted.length * intervalMs) / 1000
+    : 1 / lowestHz(termsOf(job.source)) || (32 * intervalMs) / 1000;
   const shownTicks = Math.min(Math.round(passS * server.tickRateHz), MOST_SHOWN_PERIODS * server.steps);
   const carrierHz = server.tickRateHz / server.steps;
   return {
