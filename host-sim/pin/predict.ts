@@ -82,14 +82,14 @@ export function predict(waveform: Waveform, target: Target, faults: PinFaults): 
   };
 }
 
-/** SINAD when typical pauses count as error too. The signal is taken to wait during each, while the pin sits at a rail. */
+/** The loop's predicted SINAD once typical pauses count as error too. The signal is taken to wait during each, while the pin sits at a rail. */
 export function sinadWithPausesDb(
   waveform: Waveform,
   target: Target,
   faults: PinFaults,
+  { sinadDb }: Prediction,
   { atTicks, typicalS }: Pauses,
 ): number | null {
-  const { sinadDb } = predict(waveform, target, faults);
   if (sinadDb === null) return null;
   const { edges, lengthTicks, startsHigh, tickRateHz } = waveform;
   const wholeS = periodS(waveform) + atTicks.length * typicalS;

@@ -48,10 +48,10 @@ test("a pause costs the power of the rail that the pin holds", () => {
     phaseRad: 0,
   }));
   const target = { signal: periodicFromTones({ kind: "tones", offset: 0, tones }, 1e-3), tonesHz: null, bandHz: 1e6 };
-  expect(sinadWithPausesDb(square(1), target, IDEAL_PIN, { atTicks: [2], typicalS: 1e-5, longestS: 1e-5 })).toBeCloseTo(
-    20.1,
-    0,
-  );
+  const unbroken = predict(square(1), target, IDEAL_PIN);
+  expect(
+    sinadWithPausesDb(square(1), target, IDEAL_PIN, unbroken, { atTicks: [2], typicalS: 1e-5, longestS: 1e-5 }),
+  ).toBeCloseTo(20.1, 0);
 });
 
 test("the ripple of a slow tone on a long table is the carrier's, not the step where the table was cut", () => {

@@ -60,7 +60,10 @@ export async function planTable(
     tonesHz: request.target.tonesHz,
     terms: layout.terms,
     prediction,
-    pauses: pauses && { ...pauses, sinadDb: sinadWithPausesDb(table.waveform, request.target, faults, pauses) },
+    pauses: pauses && {
+      ...pauses,
+      sinadDb: sinadWithPausesDb(table.waveform, request.target, faults, prediction, pauses),
+    },
     ordinary: ordinary && { sinadDb: ordinary.prediction.sinadDb, carrierHz: ordinary.table.carrierHz ?? 0 },
     ordinaryWaveform: ordinary?.table.waveform,
     comparison: shown
